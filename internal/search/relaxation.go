@@ -1,0 +1,76 @@
+package search
+
+import "example.com/bqp/internal/status"
+
+// Relaxation bounds the nodes of one minimisation problem. The tree knows the
+// problem only by its items: the quantities that must be whole numbers. A ±1
+// variable or a two-valued row is an item that is 0 or 1.
+type Relaxation interface {
+	// Bound solves the relaxation of a node, from whatever state the last call
+	// or Restore left. It returns Optimal if it filled in Bound and Values,
+	// Infeasible, Cutoff if it raised Bound to n.Cutoff or beyond, Unbounded
+	// (with Values at a feasible point), NumericalFailure, or n.Watch's verdict.
+	// A node that fails is split further, never pruned.
+	Bound(n *Node) status.Status
+	// Complete holds every item at c.Values, solves for the rest and checks the
+	// point. It returns Optimal if it filled in X and Objective; otherwise as Bound.
+	Complete(c *Completion) status.Status
+	// Save records the state that the last Bound left, for a child that is solved
+	// later. It may reuse old, which is nil or a spent Snapshot, and may return nil.
+	Save(old Snapshot) Snapshot
+	// Restore returns to a state that this relaxation or a fork of it saved.
+	Restore(s Snapshot)
+	// Fork returns a relaxation of the same problem for another goroutine, or nil.
+	// Forks last for one search.
+	Fork() Relaxation
+}
+
+// Snapshot is a relaxation's warm start. The tree keeps only as many as fit its memory budget.
+type Snapshot interface {
+	Bytes() int
+}
+
+// Node is the question that the tree puts to a relaxation, and its answer.
+type Node struct {
+	// Lower and Upper are each item's range. A relaxation may narrow them, so
+	// long as a best point of the node that beats Cutoff remains; the node's
+	// descendants inherit that.
+	Lower, Upper []float64
+	// Cutoff is the value that a point must beat to be of interest, or +Inf.
+	Cutoff float64
+	// Depth is 0 at the root.
+	Depth int
+	Watch status.Watch
+
+	// Bound arrives as the parent's bound. The relaxation may only raise it, to a
+	// value that is proved, whatever status it returns.
+	Bound float64
+	// Values receives the items' values at the relaxation's optimum.
+	Values []float64
+	// Branch arrives as −1. A relaxation may name the item to branch on, which
+	// AutoBranching follows.
+	Branch int
+	// Guess may receive whole values worth completing; Guessed says that it has.
+	Guess   []float64
+	Guessed bool
+	// Iterations arrives as 0 and receives the relaxation's own count.
+	Iterations int
+	// Work arrives as 0 and receives a rough count of flops. It must not depend on
+	// the clock: it decides when the search goes parallel and how it is shared.
+	Work float64
+}
+
+// Completion asks for the best point whose items have given whole values.
+type Completion struct {
+	Values []float64
+	// Cutoff and Watch are as in Node.
+	Cutoff float64
+	Watch  status.Watch
+
+	// X receives the point, of length Options.PointSize.
+	X         []float64
+	Objective float64
+	// Iterations and Work are as in Node.
+	Iterations int
+	Work       float64
+}
