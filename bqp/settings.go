@@ -29,6 +29,8 @@ type Settings struct {
 	// Priority has an entry for each variable, or is nil. Among the fractional
 	// variables, the search branches on those of the highest priority.
 	Priority []int
+	// Relaxation bounds the nodes.
+	Relaxation Relaxation
 	// Method solves the QP relaxations.
 	Method qp.Method
 
