@@ -1,4 +1,3 @@
-// Package search is the module's one branch-and-bound tree.
 package search
 
 import "example.com/bqp/internal/status"
@@ -24,9 +23,7 @@ const (
 	PseudoCost
 )
 
-// Options describe one search. A Tree runs it with
-//
-//	func (t *Tree) Run(r Relaxation, o *Options) Result
+// Options describe one search.
 type Options struct {
 	// Lower and Upper are the items' ranges: whole numbers, or infinite.
 	Lower, Upper []float64
@@ -60,7 +57,8 @@ type Options struct {
 // Result is the outcome of a search. Its slices last until the Tree's next run.
 type Result struct {
 	Status status.Status
-	// X and Values are the best point and its items, or nil.
+	// X and Values are the best point and its items, or nil. The status is Cutoff,
+	// not Infeasible, if there is none and Options.Cutoff is finite.
 	X, Values []float64
 	// Objective is the value at X, or +Inf. Bound is valid whatever the status.
 	Objective, Bound  float64

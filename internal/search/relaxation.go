@@ -13,7 +13,8 @@ type Relaxation interface {
 	// A node that fails is split further, never pruned.
 	Bound(n *Node) status.Status
 	// Complete holds every item at c.Values, solves for the rest and checks the
-	// point. It returns Optimal if it filled in X and Objective; otherwise as Bound.
+	// point. It returns Optimal if it filled in X and Objective, Unbounded if it
+	// filled in X and the problem has no lower bound, and otherwise as Bound does.
 	Complete(c *Completion) status.Status
 	// Save records the state that the last Bound left, for a child that is solved
 	// later. It may reuse old, which is nil or a spent Snapshot, and may return nil.

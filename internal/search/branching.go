@@ -1,0 +1,102 @@
+package search
+
+import "math"
+
+// integrality is how near to a whole number a value must be for a completion
+// to be tried. It has no bearing on the result, which the completion decides.
+const integrality = 1e-6
+
+// fractionality returns the distance from v to the nearest whole number.
+func fractionality(v float64) float64 { return math.Abs(v - math.RoundToEven(v)) }
+
+// pick returns the item to branch on among those that are open and further than
+// threshold from a whole number, or −1.
+func (w *worker) pick(threshold float64) int {
+	n, o := &w.node, w.options
+	best, bestRank, bestScore := -1, math.MinInt, 0.0
+	for i, v := range n.Values {
+		if n.Lower[i] == n.Upper[i] || !(fractionality(v) > threshold) {
+			continue
+		}
+		rank := 0
+		if o.Priority != nil {
+			rank = o.Priority[i]
+		}
+		if score := w.score(i, v); best < 0 || rank > bestRank || (rank == bestRank && score > bestScore) {
+			best, bestRank, bestScore = i, rank, score
+		}
+	}
+	return best
+}
+
+func (w *worker) score(item int, value float64) float64 {
+	switch rule := w.options.Branching; {
+	case rule == FirstFractional:
+		return 0
+	case rule == MostFractional:
+		return fractionality(value)
+	case rule == AutoBranching && w.node.Branch == item:
+		return math.Inf(1)
+	case rule == AutoBranching && w.node.Branch >= 0:
+		return 0
+	}
+	down := value - math.Floor(value)
+	return w.costs.gain(item, -down) * w.costs.gain(item, 1-down)
+}
+
+// pickBlind returns an open item of finite range, and sets its value to the
+// middle of that range, for a node whose relaxation gave no values. It returns
+// −1 if there is none.
+func (w *worker) pickBlind() int {
+	n := &w.node
+	for i, lower := range n.Lower {
+		if width := n.Upper[i] - lower; width > 0 && !math.IsInf(width, 1) {
+			n.Values[i] = lower + width/2
+			return i
+		}
+	}
+	return -1
+}
+
+// pseudoCosts hold the mean rise of the bound for a unit move of each item,
+// down and up. The last pair is over all items, and stands in for those not yet tried.
+type pseudoCosts struct {
+	sum, count []float64
+}
+
+func (p *pseudoCosts) slots(item int, distance float64) (own, all int) {
+	side := 0
+	if distance > 0 {
+		side = 1
+	}
+	return 2*item + side, len(p.sum) - 2 + side
+}
+
+func (p *pseudoCosts) record(from origin, rise float64) {
+	if from.item < 0 || math.Abs(from.distance) < integrality || !(rise < math.Inf(1)) {
+		return
+	}
+	own, all := p.slots(from.item, from.distance)
+	for _, slot := range [...]int{own, all} {
+		p.sum[slot] += rise / math.Abs(from.distance)
+		p.count[slot]++
+	}
+}
+
+// gain estimates the rise of the bound when an item moves by distance.
+func (p *pseudoCosts) gain(item int, distance float64) float64 {
+	own, all := p.slots(item, distance)
+	rate := 1.0
+	if p.sum[all] > 0 {
+		rate = p.sum[all] / p.count[all]
+	}
+	if p.count[own] > 0 {
+		rate = max(p.sum[own]/p.count[own], 1e-6*rate)
+	}
+	return rate * math.Abs(distance)
+}
+
+func (p *pseudoCosts) copyFrom(other *pseudoCosts) {
+	copy(p.sum, other.sum)
+	copy(p.count, other.count)
+}

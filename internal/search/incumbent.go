@@ -1,0 +1,89 @@
+package search
+
+import (
+	"math"
+
+	"example.com/bqp/internal/status"
+)
+
+// stepSlack is the share of Options.Step that is left for rounding in a bound.
+const stepSlack = 1e-4
+
+// incumbent is the best point that a worker knows.
+type incumbent struct {
+	found             bool
+	objective         float64
+	bestX, bestValues []float64
+	// cutoff is the bound at which a node is of no interest.
+	cutoff float64
+}
+
+// adopt takes other's point if it is better.
+func (in *incumbent) adopt(other *incumbent) {
+	if other.found && (!in.found || other.objective < in.objective) {
+		in.found, in.objective, in.cutoff = true, other.objective, other.cutoff
+		copy(in.bestX, other.bestX)
+		copy(in.bestValues, other.bestValues)
+	}
+}
+
+// complete asks for the best point with the nearest whole values in the current
+// node, and keeps it if it is the best so far.
+func (w *worker) complete(values []float64) status.Status {
+	o, c := w.options, &w.completion
+	for i, v := range values {
+		c.Values[i] = min(max(math.Round(v), o.Lower[i]), o.Upper[i]) + 0 // + 0 turns −0 into 0
+	}
+	c.Cutoff, c.Iterations, c.Work = min(o.Cutoff, w.objective), 0, 0
+	outcome := w.relaxation.Complete(c)
+	w.iterations += c.Iterations
+	w.work += c.Work
+	if outcome == status.Unbounded || outcome.Stopped() {
+		w.stop = outcome
+	}
+	if outcome == status.Unbounded {
+		c.Objective = math.Inf(-1)
+	} else if outcome != status.Optimal || c.Objective >= c.Cutoff {
+		return outcome
+	}
+	gap := 0.0
+	if outcome == status.Optimal {
+		gap = max(o.AbsoluteGap, o.RelativeGap*math.Abs(c.Objective), o.Step*(1-stepSlack))
+	}
+	w.adopt(&incumbent{true, c.Objective, c.X, c.Values, min(w.cutoff, c.Objective-gap)})
+	return outcome
+}
+
+// tally counts what a worker has done.
+type tally struct {
+	nodes, iterations int
+	work              float64
+	// lost counts the nodes that could be neither settled nor split, and
+	// lostBound is the least of their bounds.
+	lost      int
+	lostBound float64
+	// stop is the reason to end the whole search, if there is one.
+	stop status.Status
+}
+
+func newTally() tally { return tally{lostBound: math.Inf(1)} }
+
+func (t *tally) add(other *tally) {
+	t.nodes += other.nodes
+	t.iterations += other.iterations
+	t.work += other.work
+	t.lose(other.lost, other.lostBound)
+	if t.stop == status.Unsolved || other.stop == status.Unbounded {
+		t.stop = other.stop
+	}
+}
+
+// mostLost is the number of lost nodes at which a search gives up.
+const mostLost = 200
+
+func (t *tally) lose(count int, bound float64) {
+	t.lost, t.lostBound = t.lost+count, min(t.lostBound, bound)
+	if t.lost >= mostLost && t.stop == status.Unsolved {
+		t.stop = status.NumericalFailure
+	}
+}

@@ -1,0 +1,226 @@
+package search
+
+import (
+	"math"
+	"slices"
+
+	"example.com/bqp/internal/status"
+)
+
+// worker solves nodes with one relaxation, on one goroutine.
+type worker struct {
+	incumbent
+	tally
+	relaxation Relaxation
+	options    *Options
+	open       queue
+	costs      pseudoCosts
+	rootBound  float64
+
+	// node is the one being solved, and origin the branching that made it.
+	node       Node
+	origin     origin
+	completion Completion
+	rootValues []float64
+	memory     []float64
+}
+
+// allowance is how much a worker may do before it reports back.
+type allowance struct {
+	nodes int
+	work  float64
+}
+
+func (w *worker) reset(r Relaxation, o *Options) {
+	items := len(o.Lower)
+	size := 11*items + 4 + 2*o.PointSize
+	w.memory = slices.Grow(w.memory[:0], size)[:size]
+	free := w.memory
+	take := func(n int) (part []float64) {
+		part, free = free[:n:n], free[n:]
+		return part
+	}
+	if w.relaxation != r {
+		// Another relaxation's snapshots may be of another type.
+		w.open.spareSnapshots = nil
+	}
+	w.relaxation, w.options, w.tally, w.open.share = r, o, newTally(), 1
+	w.incumbent = incumbent{objective: math.Inf(1), cutoff: o.Cutoff, bestX: take(o.PointSize), bestValues: take(items)}
+	w.node = Node{Lower: take(items), Upper: take(items), Values: take(items), Guess: take(items), Watch: o.Watch}
+	w.completion = Completion{Values: take(items), X: take(o.PointSize), Watch: o.Watch}
+	w.rootValues = take(items)
+	w.costs = pseudoCosts{sum: take(2*items + 2), count: take(2*items + 2)}
+	clear(w.costs.sum)
+	clear(w.costs.count)
+}
+
+// run works through the queue until it is empty or the quota is spent.
+func (w *worker) run(quota allowance) {
+	nodes, work := w.nodes, w.work
+	spent := func() bool {
+		return w.stop != status.Unsolved || w.nodes-nodes >= quota.nodes || w.work-work >= quota.work
+	}
+	for w.open.size() > 0 && !spent() {
+		if !w.resume() {
+			continue
+		}
+		for item := w.solve(); item >= 0; item = w.solve() {
+			w.branch(item)
+			if stays := w.options.Order != BestFirst || w.open.crowded(); !stays || spent() {
+				w.shelve(stays)
+				break
+			}
+		}
+	}
+}
+
+// resume makes the next open node the current one, and reports whether it is
+// still of interest.
+func (w *worker) resume() bool {
+	next := w.open.pop()
+	wanted := next.bound < w.cutoff
+	if wanted {
+		w.load(&next)
+	}
+	w.open.recycle(&next)
+	return wanted
+}
+
+func (w *worker) load(from *openNode) {
+	n := &w.node
+	copy(n.Lower, w.options.Lower)
+	copy(n.Upper, w.options.Upper)
+	for _, c := range from.changes {
+		n.Lower[c.item], n.Upper[c.item] = c.lower, c.upper
+	}
+	n.Bound, n.Depth, w.origin = from.bound, from.depth, from.origin
+	if from.snapshot != nil {
+		w.relaxation.Restore(from.snapshot)
+	}
+}
+
+// record returns the current node, with the relaxation's state if there is room.
+func (w *worker) record() openNode {
+	n, o := &w.node, w.options
+	saved := openNode{bound: n.Bound, depth: n.Depth, origin: w.origin, changes: popLast(&w.open.spareChanges)}
+	saved.changes = slices.Grow(saved.changes, min(n.Depth+8, len(n.Lower)))
+	for i, lower := range n.Lower {
+		if lower != o.Lower[i] || n.Upper[i] != o.Upper[i] {
+			saved.changes = append(saved.changes, change{i, lower, n.Upper[i]})
+		}
+	}
+	if w.open.wantsSnapshot() {
+		saved.snapshot = w.relaxation.Save(w.open.spareSnapshot())
+	}
+	return saved
+}
+
+// shelve puts the current node in the queue.
+func (w *worker) shelve(urgent bool) {
+	saved := w.record()
+	saved.urgent = urgent || w.options.Order == DepthFirst || w.open.crowded()
+	w.open.push(saved)
+}
+
+// relax solves the relaxation of the current node.
+func (w *worker) relax() status.Status {
+	if stop := w.options.Watch.Check(); stop != status.Unsolved {
+		return stop
+	}
+	n := &w.node
+	parent := n.Bound
+	n.Cutoff, n.Branch, n.Guessed, n.Iterations, n.Work = w.cutoff, -1, false, 0, 0
+	outcome := w.relaxation.Bound(n)
+	w.nodes++
+	w.iterations += n.Iterations
+	w.work += n.Work + float64(1000+20*len(n.Lower))
+	if outcome == status.Optimal || outcome == status.Cutoff {
+		w.costs.record(w.origin, n.Bound-parent)
+	}
+	return outcome
+}
+
+// solve works on the current node, and returns the item on which to split it,
+// or −1 if nothing more is to be done with it.
+func (w *worker) solve() int {
+	n := &w.node
+	outcome := w.relax()
+	if n.Guessed && !outcome.Stopped() {
+		w.complete(n.Guess)
+	}
+	item := -1
+	switch {
+	case outcome == status.Infeasible || outcome == status.Cutoff || n.Bound >= w.cutoff:
+		return -1
+	case outcome.Stopped() && outcome != status.IterationLimit:
+		w.stop = outcome
+	case outcome == status.Optimal || outcome == status.Unbounded:
+		if item = w.pick(integrality); item < 0 {
+			item = w.closeLeaf()
+		}
+	default:
+		if item = w.pickBlind(); item < 0 {
+			w.closeFailed()
+		}
+	}
+	if w.stop != status.Unsolved {
+		w.lostBound = min(w.lostBound, n.Bound)
+		return -1
+	}
+	return item
+}
+
+// closeLeaf completes a node whose values are all but whole. If the point falls
+// short of the bound, as when a big-M row leaks, it returns an item to split on.
+func (w *worker) closeLeaf() int {
+	outcome := w.complete(w.node.Values)
+	if w.node.Bound >= w.cutoff {
+		return -1
+	}
+	item := w.pick(0)
+	if item < 0 {
+		item = w.pick(-1)
+	}
+	if item < 0 && outcome != status.Optimal && outcome != status.Infeasible && outcome != status.Cutoff {
+		w.lose(1, w.node.Bound)
+	}
+	return item
+}
+
+// closeFailed deals with a node that failed and cannot be split.
+func (w *worker) closeFailed() {
+	n := &w.node
+	if !slices.Equal(n.Lower, n.Upper) {
+		w.lose(1, n.Bound)
+		return
+	}
+	copy(n.Values, n.Lower)
+	w.closeLeaf()
+}
+
+// branch splits the current node on an item. The side nearer to the item's value
+// becomes the current node, and the other waits.
+func (w *worker) branch(item int) {
+	n := &w.node
+	value := n.Values[item]
+	below := min(max(math.Floor(value), n.Lower[item]), n.Upper[item]-1)
+	w.split(item, below, value-below > 0.5, false)
+}
+
+// split divides an item's range after the value below, shelves one side, and
+// makes the other, the upper one if up is set, the current node.
+func (w *worker) split(item int, below float64, up, urgent bool) {
+	n := &w.node
+	lower, upper, value := n.Lower[item], n.Upper[item], n.Values[item]
+	enter := func(up bool) {
+		if up {
+			n.Lower[item], n.Upper[item], w.origin = below+1, upper, origin{item, below + 1 - value}
+		} else {
+			n.Lower[item], n.Upper[item], w.origin = lower, below, origin{item, below - value}
+		}
+	}
+	n.Depth++
+	enter(!up)
+	w.shelve(urgent)
+	enter(up)
+}
