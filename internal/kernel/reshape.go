@@ -1,0 +1,29 @@
+package kernel
+
+// Reshape makes m a packed rows×cols matrix, in its own memory if that is large
+// enough. The entries are left undefined.
+func (m *Matrix) Reshape(rows, cols int) {
+	*m = Matrix{Rows: rows, Cols: cols, Stride: cols, Data: Resize(m.Data, rows*cols)}
+}
+
+// MirrorUpper copies the upper triangle of the square m into the lower.
+func (m Matrix) MirrorUpper() {
+	const tile = 32 // keeps the column walk in the first cache
+	for first := 0; first < m.Rows; first += tile {
+		for i := first + 1; i < m.Rows; i++ {
+			row := m.Row(i)[:min(i, first+tile)]
+			for j := first; j < len(row); j++ {
+				row[j] = m.Data[j*m.Stride+i]
+			}
+		}
+	}
+}
+
+// Resize returns a slice of length n, in the memory of s if that is large enough.
+// The entries are left undefined.
+func Resize[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n)
+	}
+	return s[:n]
+}
