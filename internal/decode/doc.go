@@ -1,0 +1,39 @@
+// Package decode turns bytes, as users save them, into named values and matrices.
+//
+// [Open] and [Read] give a [File], with any gzip layer removed. Its Text method
+// settles the encoding, Table reads CSV and .npy, and Document reads JSON, YAML,
+// MATLAB .mat and NumPy .npz into one kind of tree, the [Value]. [Fields] reads
+// a map's keys one after another and keeps the first error:
+//
+//	in := doc.Fields("A", "x0", "u_max") // any other key is refused
+//	in.Require("A", "x0")
+//	x0 := in.Vector("x0", decode.Any)
+//	a := in.Matrix("A", len(x0), len(x0))
+//	if err := in.Err(); err != nil { ... }
+//
+// Every error is an [*Error], which names the file, the place and the cause.
+package decode
+
+// Limits on what a file may declare or unpack to. Each is checked before the
+// memory is taken.
+const (
+	// MaxVariables is the most variables in a problem.
+	MaxVariables = 12_000
+	// MaxLength is the most rows or columns in a matrix.
+	MaxLength = 10_000_000
+	// MaxCells is the most entries, zeros included, in a matrix.
+	MaxCells = 150_000_000
+
+	maxBytes  = 2<<30 - 1  // a file, packed or unpacked
+	maxDepth  = 32         // lists and maps within one another
+	maxValues = 16_000_000 // lists, maps and strings in a document
+
+	// Packed data may unpack to an allowance plus maxRatio times its own length.
+	// Arrays get more than text, as their zeros take eight bytes each.
+	textAllowance  = 256 << 20
+	arrayAllowance = 640 << 20
+	maxRatio       = 32
+)
+
+// Any stands for a size that the file may choose.
+const Any = -1

@@ -1,0 +1,161 @@
+package decode
+
+import (
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+// File is the content of a file, with any gzip layer removed.
+type File struct {
+	// Name stands for the file in messages.
+	Name string
+	// Ext is the name's ending in lower case, without ".gz". It chooses the
+	// syntax of a document, and may be set to overrule the name.
+	Ext string
+	// Dir is the folder in which the files that this one names are looked for.
+	// If it is empty, naming a file is an error.
+	Dir  string
+	Data []byte
+
+	sideFiles map[string]*Value
+}
+
+// Open reads the file at path, or stdin if path is "-".
+func Open(path string, stdin io.Reader) (*File, error) {
+	if path != "-" {
+		return ReadFile(path)
+	}
+	f, err := Read(stdin, "standard input")
+	if err != nil {
+		return nil, err
+	}
+	f.Dir = "."
+	return f, nil
+}
+
+// ReadFile reads the file at path.
+func ReadFile(path string) (*File, error) {
+	source, err := os.Open(path)
+	if err != nil {
+		return nil, &Error{File: path, Err: withoutPath(err)}
+	}
+	defer func() { _ = source.Close() }() // nothing was written
+	f, err := Read(source, path)
+	if err != nil {
+		return nil, err
+	}
+	f.Dir = filepath.Dir(path)
+	return f, nil
+}
+
+// Read reads all of r as a file of the given name. It takes over the bytes of
+// a *bytes.Buffer without copying them.
+func Read(r io.Reader, name string) (*File, error) {
+	data, err := readAll(r)
+	if err == nil && bytes.HasPrefix(data, []byte("\x1f\x8b")) {
+		data, err = gunzip(data)
+	}
+	if err == nil {
+		err = refusePacked(data)
+	}
+	if err != nil {
+		return nil, &Error{File: name, Err: withoutPath(err)}
+	}
+	return &File{Name: name, Ext: Ext(name), Data: data}, nil
+}
+
+// Ext returns the ending of a name in lower case, without any ".gz".
+func Ext(name string) string {
+	return filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz"))
+}
+
+var errTooLong = errors.New("the file is longer than the limit of 2 GiB")
+
+func readAll(r io.Reader) ([]byte, error) {
+	var buffer bytes.Buffer
+	switch r := r.(type) {
+	case *bytes.Buffer:
+		return r.Next(r.Len()), nil
+	case *os.File:
+		if info, err := r.Stat(); err == nil && info.Mode().IsRegular() {
+			if info.Size() >= maxBytes-bytes.MinRead {
+				return nil, errTooLong
+			}
+			buffer.Grow(int(info.Size()) + bytes.MinRead)
+		}
+	}
+	n, err := buffer.ReadFrom(io.LimitReader(r, maxBytes))
+	if n == maxBytes {
+		return nil, errTooLong
+	}
+	return buffer.Bytes(), err
+}
+
+// withoutPath drops the operation and the path, which an Error would repeat.
+func withoutPath(err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return pathErr.Err
+	}
+	return err
+}
+
+// unpackLimit returns the most that packed bytes may unpack to.
+func unpackLimit(allowance int64, packed int) int64 {
+	return min(maxBytes, allowance+maxRatio*int64(packed))
+}
+
+func unpacksTooFar(limit int64) error {
+	return fmt.Errorf("it unpacks to more than %d MiB, the limit for a packed file of its size", limit>>20)
+}
+
+// gunzip measures the content in a first pass that keeps none of it, so that
+// memory is taken only for a file within the limit.
+func gunzip(packed []byte) ([]byte, error) {
+	limit := unpackLimit(textAllowance, len(packed))
+	r, err := gzip.NewReader(bytes.NewReader(packed))
+	if err != nil {
+		return nil, damaged("gzip", err)
+	}
+	size, err := io.Copy(io.Discard, io.LimitReader(r, limit+1))
+	if err != nil {
+		return nil, damaged("gzip", err)
+	}
+	if size > limit {
+		return nil, unpacksTooFar(limit)
+	}
+	data := make([]byte, size)
+	if err = r.Reset(bytes.NewReader(packed)); err == nil {
+		_, err = io.ReadFull(r, data)
+	}
+	return data, err
+}
+
+func damaged(what string, err error) error {
+	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
+		return fmt.Errorf("the %s data is cut off", what)
+	}
+	return fmt.Errorf("the %s data is damaged: %w", what, err)
+}
+
+// refusePacked names the packers that are not read.
+func refusePacked(data []byte) error {
+	for _, p := range []struct{ at, magic, name string }{
+		{"", "\x1f\x8b", "gzip twice over"},
+		{"BZh?", "1AY&SY", "bzip2"},
+		{"", "\xfd7zXZ\x00", "xz"},
+		{"", "\x28\xb5\x2f\xfd", "zstd"},
+		{"", "7z\xbc\xaf\x27\x1c", "7-Zip"},
+	} {
+		if len(data) > len(p.at) && bytes.HasPrefix(data[len(p.at):], []byte(p.magic)) {
+			return fmt.Errorf("the file is packed with %s; unpack it first", p.name)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,306 @@
+package decode
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+type kind uint8
+
+const (
+	kindNull   kind = iota
+	kindNumber      // data[0]
+	kindText        // text
+	kindFlat        // a list of numbers, in data
+	kindGrid        // rows of cols numbers, in data or sparse
+	kindList        // items
+	kindMap         // items, each with its key
+)
+
+// Value is a part of a document: null, a number, true or false, text, a list,
+// a map or a matrix. A nil *Value stands for an absent key: Get, Has, IsList,
+// IsMap and IsText accept it.
+type Value struct {
+	kind    kind
+	logical bool // the numbers are true and false
+	matlab  bool // from a .mat file, where indices may count from 1
+	line    int32
+	index   int32 // within the parent, if that is a list
+	rows    int32
+	cols    int32
+	file    *File
+	parent  *Value
+	key     string
+
+	text   string
+	data   []float64
+	sparse *Sparse
+	items  []*Value
+}
+
+// Document reads f as a map of named values. Its syntax is JSON, YAML, .mat or
+// .npz, as the first bytes or else f.Ext say.
+func (f *File) Document() (*Value, error) {
+	doc, err := f.Value()
+	if err != nil {
+		return nil, err
+	}
+	if !doc.IsMap() {
+		return nil, doc.Errorf("expected keys with values, found %s", doc.describe())
+	}
+	return doc, nil
+}
+
+// Value reads f as whatever it holds: a document, a bare list, or the matrix
+// of a CSV or .npy file.
+func (f *File) Value() (*Value, error) {
+	if read := f.binaryReader(); read != nil {
+		return read(f)
+	}
+	text, err := f.Text()
+	if err != nil {
+		return nil, err
+	}
+	switch f.Ext {
+	case ".json":
+		return parseJSON(f, text)
+	case ".yaml", ".yml":
+		return parseYAML(f, text)
+	case ".csv", ".tsv":
+		return parseCSV(f, text)
+	}
+	if first := strings.TrimSpace(text)[0]; first != '{' && first != '[' {
+		if !strings.Contains(text, ":") {
+			return parseCSV(f, text)
+		}
+		return parseYAML(f, text)
+	}
+	return parseJSONOrYAML(f, text)
+}
+
+// parseJSONOrYAML reads text that opens with a bracket, as both may.
+func parseJSONOrYAML(f *File, text string) (*Value, error) {
+	v, err := parseJSON(f, text)
+	if err != nil {
+		if v, yamlErr := parseYAML(f, text); yamlErr == nil {
+			return v, nil
+		}
+	}
+	return v, err
+}
+
+// Errorf returns an error that names the file, line and key of v.
+func (v *Value) Errorf(format string, args ...any) error {
+	return &Error{File: v.file.Name, Line: int(v.line), Key: v.path(), Err: fmt.Errorf(format, args...)}
+}
+
+func (v *Value) path() string {
+	if v.parent == nil {
+		return v.key
+	}
+	above := v.parent.path()
+	if v.parent.kind != kindMap {
+		return fmt.Sprintf("%s[%d]", above, v.index)
+	}
+	key := v.key
+	if quoted := Quote(key); quoted != `"`+key+`"` || key == "" {
+		key = quoted
+	}
+	return strings.TrimPrefix(above+"."+key, ".")
+}
+
+func (v *Value) describe() string {
+	switch v.kind {
+	case kindNull:
+		return "null"
+	case kindNumber:
+		if v.logical {
+			return strconv.FormatBool(v.data[0] != 0)
+		}
+		return fmt.Sprint(v.data[0])
+	case kindText:
+		return "the text " + Quote(v.text)
+	case kindGrid:
+		return fmt.Sprintf("a %d×%d matrix", v.rows, v.cols)
+	case kindMap:
+		return "a map"
+	default:
+		return fmt.Sprintf("a list of %d", len(v.data)+len(v.items))
+	}
+}
+
+// IsMap reports whether v is a map of keys to values.
+func (v *Value) IsMap() bool { return v != nil && v.kind == kindMap }
+
+// IsText reports whether v is a string.
+func (v *Value) IsText() bool { return v != nil && v.kind == kindText }
+
+// IsList reports whether v is a list or a matrix.
+func (v *Value) IsList() bool {
+	return v != nil && (v.kind == kindList || v.kind == kindFlat || v.kind == kindGrid)
+}
+
+// isEmpty reports whether v is null or a list of nothing, MATLAB's [].
+func (v *Value) isEmpty() bool {
+	return v.kind == kindNull || v.IsList() && len(v.data)+len(v.items) == 0 && v.sparse == nil
+}
+
+// Keys returns the keys of a map in the file's order.
+func (v *Value) Keys() []string {
+	if !v.IsMap() {
+		return nil
+	}
+	keys := make([]string, len(v.items))
+	for i, item := range v.items {
+		keys[i] = item.key
+	}
+	return keys
+}
+
+// Get returns the value of a key, or nil if it is absent, null or empty.
+func (v *Value) Get(key string) *Value {
+	if v.IsMap() {
+		for _, item := range v.items {
+			if item.key == key && !item.isEmpty() {
+				return item
+			}
+		}
+	}
+	return nil
+}
+
+// Has reports whether Get would find the key.
+func (v *Value) Has(key string) bool { return v.Get(key) != nil }
+
+// List returns the items of a list, or the rows of a matrix. Any other value is
+// a list of one, as MATLAB writes it.
+func (v *Value) List() []*Value {
+	switch v.kind {
+	case kindList:
+		return v.items
+	case kindFlat:
+		return v.split(kindNumber, v.data, 1)
+	case kindGrid:
+		return v.split(kindFlat, v.cells(), int(v.cols))
+	case kindNull:
+		return nil
+	default:
+		return []*Value{v}
+	}
+}
+
+func (v *Value) split(k kind, data []float64, width int) []*Value {
+	var items []*Value
+	for part := range slices.Chunk(data, max(width, 1)) {
+		item := v.child("", len(items), int(v.line))
+		item.kind, item.data, item.logical = k, part, v.logical
+		if k == kindNumber && isNull(part[0]) {
+			item.kind, item.data = kindNull, nil
+		}
+		items = append(items, item)
+	}
+	return items
+}
+
+// child returns a null value placed in v, by key or by index.
+func (v *Value) child(key string, index, line int) *Value {
+	return &Value{file: v.file, parent: v, matlab: v.matlab, key: key, index: int32(index), line: int32(line)}
+}
+
+func (v *Value) setNumber(x float64, logical bool) {
+	if !isNull(x) {
+		v.kind, v.data, v.logical = kindNumber, []float64{x}, logical
+	}
+}
+
+// checkKeys refuses a map in which a key is repeated.
+func (v *Value) checkKeys() error {
+	seen := make(map[string]bool, len(v.items))
+	for _, item := range v.items {
+		if seen[item.key] {
+			return item.Errorf("the key is repeated")
+		}
+		seen[item.key] = true
+	}
+	return nil
+}
+
+// scalar returns the number in v, which may be wrapped in lists of one.
+func (v *Value) scalar() (x float64, ok bool) {
+	switch {
+	case len(v.data) == 1:
+		return v.data[0], !isNull(v.data[0])
+	case v.kind == kindText:
+		return ParseNumber(strings.TrimSpace(v.text))
+	case v.kind == kindList && len(v.items) == 1:
+		return v.items[0].scalar()
+	}
+	return 0, false
+}
+
+// Float returns a finite number.
+func (v *Value) Float() (float64, error) {
+	x, ok := v.scalar()
+	if !ok || v.logical || math.IsNaN(x) || math.IsInf(x, 0) {
+		return 0, v.Errorf("expected a finite number, found %s", v.describe())
+	}
+	return x, nil
+}
+
+// Int returns a whole number.
+func (v *Value) Int() (int, error) {
+	x, ok := v.scalar()
+	if !ok || v.logical || x != math.Trunc(x) {
+		return 0, v.Errorf("expected a whole number, found %s", v.describe())
+	}
+	if !isWhole(x) {
+		return 0, v.Errorf("%g is too large", x)
+	}
+	return int(x), nil
+}
+
+// Bool returns true or false, which may also be written as 1 and 0, or yes and no.
+func (v *Value) Bool() (bool, error) {
+	if x, ok := v.scalar(); ok && (x == 0 || x == 1) {
+		return x == 1, nil
+	}
+	switch strings.ToLower(v.text) {
+	case "true", "yes", "on":
+		return true, nil
+	case "false", "no", "off":
+		return false, nil
+	}
+	return false, v.Errorf("expected true or false, found %s", v.describe())
+}
+
+// Text returns a string.
+func (v *Value) Text() (string, error) {
+	switch {
+	case v.kind == kindText:
+		return v.text, nil
+	case v.kind == kindList && len(v.items) == 1:
+		return v.items[0].Text()
+	}
+	return "", v.Errorf("expected text, found %s", v.describe())
+}
+
+// Texts returns a list of n strings. Numbers among them become their text.
+func (v *Value) Texts(n int) ([]string, error) {
+	items := v.List()
+	if n != Any && len(items) != n {
+		return nil, v.Errorf("has %d entries, expected %d", len(items), n)
+	}
+	texts := make([]string, len(items))
+	for i, item := range items {
+		var err error
+		if item.kind == kindNumber {
+			texts[i] = item.describe()
+		} else if texts[i], err = item.Text(); err != nil {
+			return nil, err
+		}
+	}
+	return texts, nil
+}

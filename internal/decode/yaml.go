@@ -1,0 +1,194 @@
+package decode
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/goccy/go-yaml"
+	"github.com/goccy/go-yaml/ast"
+	"github.com/goccy/go-yaml/parser"
+)
+
+// maxAliased is the most values that aliases may add to a document.
+const maxAliased = 1_000_000
+
+// yamlReader turns a syntax tree into Values. It reads plain scalars itself, so
+// that 1e3, 1D+3 and Infinity are numbers as they are in the other formats.
+type yamlReader struct {
+	file     *File
+	anchors  map[string]ast.Node
+	aliasing int // aliases being followed
+	aliased  int // values that they have added
+}
+
+func parseYAML(f *File, text string) (*Value, error) {
+	tree, err := parser.ParseBytes([]byte(text), 0, parser.AllowDuplicateMapKey())
+	if err != nil {
+		return nil, yamlError(f, err)
+	}
+	var root *Value
+	for _, doc := range tree.Docs {
+		if doc.Body == nil || doc.Body.Type() == ast.DirectiveType {
+			continue
+		}
+		if root != nil {
+			return nil, f.Errorf(lineOf(doc.Body), "a second document starts here; a file holds one")
+		}
+		root = &Value{file: f}
+		r := yamlReader{file: f, anchors: map[string]ast.Node{}}
+		if err := r.value(root, doc.Body, 0); err != nil {
+			return nil, err
+		}
+	}
+	if root == nil {
+		return nil, f.Errorf(0, "the file is empty")
+	}
+	return root, nil
+}
+
+func yamlError(f *File, err error) error {
+	if e, ok := errors.AsType[yaml.Error](err); ok && e.GetToken() != nil {
+		return f.Errorf(e.GetToken().Position.Line, "not valid YAML: %.200s", e.GetMessage())
+	}
+	return f.Errorf(0, "not valid YAML: %w", err)
+}
+
+func lineOf(node ast.Node) int {
+	if node == nil || node.GetToken() == nil {
+		return 0
+	}
+	return node.GetToken().Position.Line
+}
+
+// yamlScalar returns the number, truth value or null that a node spells.
+func yamlScalar(node ast.Node) (x float64, logical, ok bool) {
+	switch node := node.(type) {
+	case nil, *ast.NullNode:
+		return null(), false, true
+	case *ast.StringNode:
+		if origin := strings.TrimSpace(node.Token.Origin); origin == "" || origin[0] == '"' || origin[0] == '\'' {
+			return 0, false, false
+		}
+		return parseScalar(node.Value)
+	case *ast.BoolNode, *ast.IntegerNode, *ast.FloatNode, *ast.InfinityNode, *ast.NanNode:
+		return parseScalar(strings.ReplaceAll(node.GetToken().Value, "_", ""))
+	}
+	return 0, false, false
+}
+
+func (r *yamlReader) value(v *Value, node ast.Node, depth int) error {
+	if depth > maxDepth {
+		return r.file.Errorf(lineOf(node), "lists and maps are nested deeper than the limit of %d", maxDepth)
+	}
+	if err := r.count(node); err != nil {
+		return err
+	}
+	if x, logical, ok := yamlScalar(node); ok {
+		v.setNumber(x, logical)
+		return nil
+	}
+	switch node := node.(type) {
+	case *ast.MappingNode:
+		return r.mapping(v, node.Values, depth)
+	case *ast.MappingValueNode:
+		return r.mapping(v, []*ast.MappingValueNode{node}, depth)
+	case *ast.SequenceNode:
+		return r.sequence(v, node, depth)
+	case *ast.AnchorNode:
+		err := r.value(v, node.Value, depth+1)
+		r.anchors[node.Name.GetToken().Value] = node.Value
+		return err
+	case *ast.AliasNode:
+		return r.alias(v, node, depth)
+	case *ast.TagNode:
+		if tag := node.Start.Value; strings.Contains(tag, "python") || tag == "!!binary" {
+			return v.Errorf("the tag %s is not read; write plain lists, as tolist() gives them", Quote(tag))
+		}
+		return r.value(v, node.Value, depth+1)
+	case *ast.LiteralNode:
+		v.kind, v.text = kindText, strings.TrimSpace(node.Value.Value)
+	case ast.ScalarNode:
+		v.kind, v.text = kindText, node.GetToken().Value
+	default:
+		return v.Errorf("a YAML %s is not read here", node.Type().YAMLName())
+	}
+	return nil
+}
+
+func (r *yamlReader) count(node ast.Node) error {
+	if r.aliasing > 0 {
+		if r.aliased++; r.aliased > maxAliased {
+			return r.file.Errorf(lineOf(node), "aliases unpack to more than the limit of %d values", maxAliased)
+		}
+	}
+	return nil
+}
+
+func (r *yamlReader) alias(v *Value, node *ast.AliasNode, depth int) error {
+	name := node.Value.GetToken().Value
+	target, ok := r.anchors[name]
+	if !ok {
+		return v.Errorf("the alias %s has no anchor before it", Quote(name))
+	}
+	r.aliasing++
+	defer func() { r.aliasing-- }()
+	return r.value(v, target, depth+1)
+}
+
+func (r *yamlReader) sequence(v *Value, node *ast.SequenceNode, depth int) error {
+	b := listBuilder{list: v}
+	for _, item := range node.Values {
+		var err error
+		if x, logical, ok := yamlScalar(item); ok {
+			b.addNumber(x, logical, lineOf(item))
+			err = r.count(item)
+		} else {
+			err = r.value(b.addItem(lineOf(item)), item, depth+1)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	b.finish()
+	return nil
+}
+
+func (r *yamlReader) mapping(v *Value, pairs []*ast.MappingValueNode, depth int) error {
+	v.kind = kindMap
+	var merged []*Value
+	for _, pair := range pairs {
+		item := v.child(strings.TrimSpace(pair.Key.GetToken().Value), 0, lineOf(pair.Key))
+		if err := r.value(item, pair.Value, depth+1); err != nil {
+			return err
+		}
+		if pair.Key.IsMergeKey() {
+			merged = append(merged, item.List()...)
+		} else {
+			v.items = append(v.items, item)
+		}
+	}
+	if err := v.checkKeys(); err != nil {
+		return err
+	}
+	return v.merge(merged)
+}
+
+// merge adds the keys of other maps that v lacks, as YAML's "<<" does.
+func (v *Value) merge(others []*Value) error {
+	present := map[string]bool{}
+	for _, item := range v.items {
+		present[item.key] = true
+	}
+	for _, other := range others {
+		if !other.IsMap() {
+			return other.Errorf("expected a map to merge, found %s", other.describe())
+		}
+		for _, item := range other.items {
+			if !present[item.key] {
+				present[item.key], item.parent = true, v
+				v.items = append(v.items, item)
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,47 @@
+package report
+
+import (
+	"encoding/json"
+	"io"
+)
+
+// Float is a number that is null in JSON if it is NaN or infinite.
+type Float float64
+
+// MarshalJSON returns the shortest text that reads back as x, or null.
+func (x Float) MarshalJSON() ([]byte, error) {
+	switch {
+	case !finite(float64(x)):
+		return []byte("null"), nil
+	case x == 0:
+		return []byte("0"), nil // not -0
+	}
+	return json.Marshal(float64(x))
+}
+
+// Floats converts a vector for JSON. Nil stays nil, which is null.
+func Floats(x []float64) []Float {
+	if x == nil {
+		return nil
+	}
+	floats := make([]Float, len(x))
+	for i, v := range x {
+		floats[i] = Float(v)
+	}
+	return floats
+}
+
+// Rows converts the rows of a matrix for JSON. Nil stays nil, which is null.
+func Rows(x [][]float64) [][]Float {
+	if x == nil {
+		return nil
+	}
+	rows := make([][]Float, len(x))
+	for i, row := range x {
+		rows[i] = Floats(row)
+	}
+	return rows
+}
+
+// JSON writes v as one line.
+func JSON(w io.Writer, v any) error { return json.NewEncoder(w).Encode(v) }
