@@ -1,0 +1,164 @@
+package chart
+
+import (
+	"image/color"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// Sizes, in points.
+const (
+	panelWidth  = 400
+	margin      = 8
+	legendRow   = 14
+	legendGlyph = 28
+	titleHeight = 20
+)
+
+func typeface(size vg.Length) font.Font {
+	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
+}
+
+// sheet is a figure laid out for drawing.
+type sheet struct {
+	title         string
+	titleStyle    text.Style
+	tiles         []*tile
+	width, height vg.Length
+}
+
+// tile is one panel and its legend.
+type tile struct {
+	plot                *plot.Plot
+	legend              plot.Legend
+	listed              map[string]bool
+	height, legendWidth vg.Length
+}
+
+func layOut(f *Figure) *sheet {
+	xs := newExtent(f.X)
+	for _, p := range f.Panels {
+		for _, s := range p.Series {
+			xs.include(s.X...)
+		}
+	}
+	s := &sheet{title: f.Title, height: margin}
+	styles := &looks{named: map[string]look{}}
+	unit := vg.Length(max(115, 280/float64(len(f.Panels))+25))
+	for i := range f.Panels {
+		panel := &f.Panels[i]
+		t := newTile(panel, f.X, styles)
+		xs.apply(&t.plot.X, 0.02)
+		t.height = unit
+		if panel.Height > 0 {
+			t.height *= vg.Length(panel.Height)
+		}
+		t.height = max(t.height, vg.Length(len(t.listed)+2)*legendRow)
+		if i == len(f.Panels)-1 {
+			t.plot.X.Label.Text = f.X.Label
+			t.height += legendRow
+		}
+		s.tiles = append(s.tiles, t)
+		s.width = max(s.width, panelWidth+t.legendWidth+3*margin)
+		s.height += t.height + margin
+	}
+	s.titleStyle = s.tiles[0].plot.Title.TextStyle
+	s.titleStyle.Font = typeface(11)
+	if f.Title != "" {
+		s.width = max(s.width, s.titleStyle.Width(f.Title)+2*margin)
+		s.height += titleHeight
+	}
+	return s
+}
+
+func newTile(panel *Panel, x Axis, styles *looks) *tile {
+	t := &tile{plot: newPlot(), legend: plot.NewLegend(), listed: map[string]bool{}}
+	t.plot.Title.Text, t.plot.Y.Label.Text = panel.Title, panel.Y.Label
+	t.legend.TextStyle.Font = typeface(9)
+	t.legend.Top, t.legend.Left = true, true
+	t.legend.ThumbnailWidth, t.legend.Padding = legendGlyph, 3
+
+	styles.begin(panel.Series)
+	ys, bounds := newExtent(panel.Y), false
+	for _, limit := range panel.Limits { // first, so that they lie under the series
+		if panel.Y.shows(limit.Y) {
+			t.plot.Add(limit)
+			t.list(limit.Name, limit)
+			ys.include(limit.Y)
+		}
+	}
+	for i := range panel.Series {
+		s := &panel.Series[i]
+		c := curve{Series: s, look: styles.of(s), x: x, y: panel.Y}
+		t.plot.Add(c)
+		t.list(s.Name, c)
+		ys.include(s.Y...)
+		ys.include(s.High...)
+		for j, low := range s.Low {
+			if panel.Y.Log { // a bar that reaches towards zero must not stretch the scale
+				low = max(low, s.Y[j]/3)
+			}
+			ys.include(low)
+			bounds = bounds || c.isBound(j)
+		}
+	}
+	if bounds {
+		t.list("upper bound", boundKey{})
+	}
+	ys.apply(&t.plot.Y, 0.06)
+	return t
+}
+
+func newPlot() *plot.Plot {
+	p := plot.New()
+	p.BackgroundColor = nil
+	p.Title.TextStyle.Font = typeface(10)
+	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
+		axis.Label.TextStyle.Font, axis.Tick.Label.Font = typeface(10), typeface(9)
+		axis.Label.Padding, axis.Tick.Length = 3, 4
+		axis.Tick.Label.Handler = powers{axis.Tick.Label.Handler}
+	}
+	grid := plotter.NewGrid()
+	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{Y: 210}, color.Gray{Y: 210}
+	p.Add(grid)
+	return p
+}
+
+// list gives name an entry in the legend, unless it has one.
+func (t *tile) list(name string, key plot.Thumbnailer) {
+	if name == "" || t.listed[name] {
+		return
+	}
+	t.listed[name] = true
+	t.legend.Add(name, key)
+	t.legendWidth = max(t.legendWidth, legendGlyph+t.legend.TextStyle.Width(" "+name))
+}
+
+// draw paints the panels from the top down, with their data areas aligned.
+func (s *sheet) draw(page draw.Canvas) {
+	page.SetColor(color.White)
+	page.Fill(page.Path())
+	top := s.height - margin
+	if s.title != "" {
+		page.FillText(s.titleStyle, vg.Point{X: s.width / 2, Y: top}, s.title)
+		top -= titleHeight
+	}
+	areas := make([]draw.Canvas, len(s.tiles))
+	left, right := vg.Length(0), s.width
+	for i, t := range s.tiles {
+		areas[i] = draw.Crop(page, margin, margin+panelWidth-s.width, top-t.height, top-s.height)
+		data := t.plot.DataCanvas(areas[i])
+		left, right = max(left, data.Min.X), min(right, data.Max.X)
+		top -= t.height + margin
+	}
+	for i, t := range s.tiles {
+		data := t.plot.DataCanvas(areas[i])
+		t.plot.Draw(draw.Crop(areas[i], left-data.Min.X, right-data.Max.X, 0, 0))
+		t.legend.Draw(draw.Crop(page, panelWidth+2*margin, 0, 0, data.Max.Y-s.height))
+	}
+}
