@@ -3,10 +3,17 @@ package report
 import (
 	"encoding/json"
 	"io"
+	"math"
 )
 
 // Float is a number that is null in JSON if it is NaN or infinite.
 type Float float64
+
+// None returns the Float of a value that does not exist.
+func None() Float { return Float(math.NaN()) }
+
+// Exists reports whether x is a number in JSON.
+func (x Float) Exists() bool { return finite(float64(x)) }
 
 // MarshalJSON returns the shortest text that reads back as x, or null.
 func (x Float) MarshalJSON() ([]byte, error) {

@@ -1,0 +1,69 @@
+package format
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+
+	"example.com/bqp/bqp"
+	"example.com/bqp/internal/decode"
+)
+
+// ErrModel is the cause of the error for a document that has a horizon: it
+// describes a control model, not a problem.
+var ErrModel = errors.New("this is a model file, not a problem file")
+
+// Options control reading. The zero value is the default.
+type Options struct {
+	Format Format
+	// Name stands for the input of Read in messages, and its ending tells the format.
+	Name string
+	// Dir is the folder in which Read looks for the CSV and .npy files that a
+	// document names. If it is empty, naming a file is an error.
+	Dir string
+	// Problem chooses among the problems of an OR-Library file, counting from 1.
+	// Zero is the first, with a warning if there are more.
+	Problem int
+	// Warn, if not nil, is told of what was accepted but deserves a look.
+	Warn func(message string)
+}
+
+// ReadFile reads the problem in a file. The path gives Name and Dir.
+func ReadFile(path string, o Options) (*bqp.Problem, error) {
+	file, err := decode.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	return read(&source{File: file, options: o})
+}
+
+// Read reads a problem from r.
+func Read(r io.Reader, o Options) (*bqp.Problem, error) {
+	file, err := decode.Read(r, cmp.Or(o.Name, "input"))
+	if err != nil {
+		return nil, err
+	}
+	file.Dir = o.Dir
+	return read(&source{File: file, options: o})
+}
+
+// source is a file being read.
+type source struct {
+	*decode.File
+	options Options
+}
+
+// warnf passes on a warning about a line, or about the file if line is 0.
+func (s *source) warnf(line int, format string, args ...any) {
+	if s.options.Warn != nil {
+		s.options.Warn(s.Errorf(line, "%s", fmt.Sprintf(format, args...)).Error())
+	}
+}
+
+func read(s *source) (*bqp.Problem, error) {
+	if f := s.options.Format; f != Auto {
+		s.Ext = "." + f.String()
+	}
+	return readDocument(s)
+}

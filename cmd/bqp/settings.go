@@ -1,0 +1,112 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"example.com/bqp/bqp"
+	"example.com/bqp/internal/report"
+	"example.com/bqp/qp"
+)
+
+// The values of the flags that choose a rule, in the order of its constants.
+func methodNames() []string { return []string{"auto", "active-set", "interior-point"} }
+func orderNames() []string  { return []string{"dive-then-best", "depth-first", "best-first"} }
+func branchingNames() []string {
+	return []string{"auto", "most-fractional", "first-fractional", "pseudo-cost"}
+}
+
+func jsonFlag() cli.Flag {
+	return &cli.BoolFlag{Name: "json", Usage: "print JSON for scripts", DisableDefaultText: true}
+}
+
+// solvingFlags returns the flags of a command that reads a file and solves it:
+// --json, those of inputFlags, and those that settingsFrom reads.
+func solvingFlags(more ...cli.Flag) []cli.Flag {
+	const limits, search = "Limits:", "Search:"
+	rule := func(name, usage string, values []string) cli.Flag {
+		return &cli.StringFlag{Name: name, Category: search, Value: values[0], DefaultText: values[0],
+			Usage: usage + ": " + strings.Join(values, ", ")}
+	}
+	return append(append(inputFlags(jsonFlag()), more...),
+		&cli.BoolFlag{Name: "quiet", Aliases: []string{"q"}, Usage: "show no progress", DisableDefaultText: true},
+		&cli.StringFlag{Name: "time-limit", Category: limits, Usage: "stop after `TIME`, such as 10s or 2m"},
+		&cli.IntFlag{Name: "node-limit", Category: limits, Usage: "stop after `N` nodes", DefaultText: "none"},
+		&cli.Float64Flag{Name: "absolute-gap", Category: limits, Usage: "accept a point within `GAP` of the bound"},
+		&cli.Float64Flag{Name: "relative-gap", Aliases: []string{"gap"}, Category: limits,
+			Usage: "accept a point within `GAP` times its objective of the bound"},
+		&cli.Float64Flag{Name: "cutoff", Category: limits, Usage: "seek only points better than `VALUE`", DefaultText: "none"},
+		&cli.IntFlag{Name: "threads", Category: limits, Usage: "use at most `N` cores", DefaultText: "all"},
+		&cli.BoolFlag{Name: "no-preprocess", Category: search, Usage: "leave the whole problem to the search", DisableDefaultText: true},
+		rule("method", "QP `METHOD`", methodNames()),
+		rule("order", "node `ORDER`", orderNames()),
+		rule("branching", "branching `RULE`", branchingNames()),
+	)
+}
+
+// settingsFrom returns the settings that solvingFlags ask for.
+func settingsFrom(c *cli.Context) (bqp.Settings, error) {
+	limit, limitErr := duration(c, "time-limit")
+	method, methodErr := choice(c, "method", methodNames()...)
+	order, orderErr := choice(c, "order", orderNames()...)
+	branching, branchingErr := choice(c, "branching", branchingNames()...)
+	s := bqp.Settings{
+		TimeLimit: limit, NodeLimit: c.Int("node-limit"), Threads: c.Int("threads"),
+		AbsoluteGap: c.Float64("absolute-gap"), RelativeGap: c.Float64("relative-gap"),
+		NoPreprocess: c.Bool("no-preprocess"),
+		Method:       qp.Method(method), Order: bqp.Order(order), Branching: bqp.Branching(branching),
+	}
+	if c.IsSet("cutoff") {
+		if s.Cutoff = new(c.Float64("cutoff")); math.IsNaN(*s.Cutoff) {
+			return s, usageErrorf("--cutoff takes a number, not NaN")
+		}
+	}
+	return s, errors.Join(limitErr, methodErr, orderErr, branchingErr,
+		notNegative(c, "node-limit", "threads", "absolute-gap", "relative-gap"))
+}
+
+// notNegative refuses a value below zero, or not finite, in any of the numeric flags.
+func notNegative(c *cli.Context, flags ...string) error {
+	for _, flag := range flags {
+		if x := c.Float64(flag); !(x >= 0) || math.IsInf(x, 0) {
+			return usageErrorf("--%s takes a finite number that is not negative, not %v", flag, x)
+		}
+	}
+	return nil
+}
+
+// duration reads a flag such as "10s" or "1m30s". A bare number counts seconds.
+func duration(c *cli.Context, flag string) (time.Duration, error) {
+	text := c.String(flag)
+	if text == "" {
+		return 0, nil
+	}
+	if seconds, err := strconv.ParseFloat(text, 64); err == nil && seconds >= 0 {
+		return time.Duration(math.Ceil(min(seconds, 1e9) * 1e9)), nil
+	}
+	d, err := time.ParseDuration(text)
+	if err != nil || d < 0 {
+		return 0, usageErrorf("--%s takes a time such as 500ms, 10s or 2m, not %q", flag, text)
+	}
+	return d, nil
+}
+
+// showProgress makes a long solve with s report on standard error, unless
+// --quiet is set. Call done before printing the result.
+func showProgress(c *cli.Context, s *bqp.Settings) (done func()) {
+	progress := report.NewProgress(c.App.ErrWriter)
+	if !c.Bool("quiet") {
+		s.Progress = func(p bqp.Progress) {
+			state := bqp.Result{Objective: p.Incumbent, Bound: p.Bound}
+			progress.Show(p.Elapsed, fmt.Sprintf("%.1f s  nodes %d  incumbent %s  bound %s  gap %s", p.Elapsed.Seconds(),
+				p.Nodes, report.Digits(p.Incumbent, 8), report.Digits(p.Bound, 8), report.Percent(state.Gap())))
+		}
+	}
+	return progress.Clear
+}
