@@ -1,0 +1,168 @@
+package reduce
+
+import (
+	"slices"
+
+	"example.com/bqp/internal/convex"
+	"example.com/bqp/internal/kernel"
+)
+
+// worthRemoving is the least share of the variables, or twice that of the rows,
+// whose removal pays for a copy of the matrices.
+const worthRemoving = 0.125
+
+// reduced is the storage of a reduced problem. What defines its matrices is kept
+// twice, so that the next problem can be compared with the last.
+type reduced struct {
+	problem       convex.Problem
+	kinds         []convex.Kind
+	twoValuedRows []int
+
+	known, whole            bool
+	variables, rows         []int
+	edits                   []edit
+	nextVariables, nextRows []int
+	nextEdits               []edit
+
+	point, product   []float64 // the fixed values among zeros, and a matrix times them
+	matrices, floats []float64
+}
+
+// build makes the Result from the bounds in work.
+func (r *Reducer) build() *Result {
+	d := &r.reduced
+	whole := r.chooseKept()
+	same := d.known && whole == d.whole && slices.Equal(d.variables, d.nextVariables) &&
+		slices.Equal(d.rows, d.nextRows) && slices.Equal(d.edits, d.nextEdits)
+	d.known, d.whole = true, whole
+	d.variables, d.nextVariables = d.nextVariables, d.variables
+	d.rows, d.nextRows = d.nextRows, d.rows
+	d.edits = append(d.edits[:0], d.nextEdits...)
+	r.result = Result{
+		Problem: &r.work, Kinds: r.kinds, TwoValuedRows: r.twoValuedRows, Whole: whole,
+		Variables: d.variables, Rows: d.rows, SameMatrices: same, Fixed: r.countFixed(), Tightened: len(d.edits),
+	}
+	if whole {
+		return &r.result
+	}
+	if !same {
+		d.copyMatrices(&r.work, r.kinds)
+	}
+	d.substitute(&r.work)
+	d.twoValuedRows = d.twoValuedRows[:0]
+	for _, i := range r.twoValuedRows {
+		if k, kept := slices.BinarySearch(d.rows, i); kept && r.work.Lower[r.p.N+i] < r.work.Upper[r.p.N+i] {
+			d.twoValuedRows = append(d.twoValuedRows, k)
+		}
+	}
+	r.result.Problem, r.result.Kinds, r.result.TwoValuedRows = &d.problem, d.kinds, d.twoValuedRows
+	return &r.result
+}
+
+// chooseKept lists the variables and rows to keep, and reports whether that is
+// all of them, unchanged.
+func (r *Reducer) chooseKept() (whole bool) {
+	d, n, m := &r.reduced, r.p.N, r.p.M
+	variables, rows := d.nextVariables[:0], d.nextRows[:0]
+	for j, reason := range r.reasons {
+		if reason == Kept {
+			variables = append(variables, j)
+		}
+	}
+	for i := range m {
+		if r.rowNeeded(i) {
+			rows = append(rows, i)
+		}
+	}
+	share := worthRemoving
+	if r.options.Thorough {
+		share = 0
+	}
+	whole = !r.narrowed || !r.eliminated && len(d.nextEdits) == 0 &&
+		float64(n-len(variables)) <= share*float64(n) && float64(m-len(rows)) <= 2*share*float64(m)
+	if whole {
+		variables, rows = countUp(variables[:n]), countUp(rows[:m])
+	}
+	d.nextVariables, d.nextRows = variables, rows
+	return whole
+}
+
+func countUp(s []int) []int {
+	for i := range s {
+		s[i] = i
+	}
+	return s
+}
+
+// rowNeeded reports whether row i may be broken within the bounds in work.
+func (r *Reducer) rowNeeded(i int) bool {
+	if !r.followRows {
+		return true
+	}
+	_, edited := slices.BinarySearchFunc(r.reduced.nextEdits, i, func(e edit, i int) int { return e.row - i })
+	return edited || r.propagator.neededSides(i, r.work.Lower, r.work.Upper) != 0
+}
+
+func (r *Reducer) countFixed() (count int) {
+	for j, kind := range r.kinds {
+		if kind != convex.Real && r.reasons[j] != Kept {
+			count++
+		}
+	}
+	for _, i := range r.twoValuedRows {
+		if r.work.Lower[r.p.N+i] == r.work.Upper[r.p.N+i] {
+			count++
+		}
+	}
+	return count
+}
+
+func (d *reduced) copyMatrices(p *convex.Problem, kinds []convex.Kind) {
+	n, m := len(d.variables), len(d.rows)
+	d.matrices, d.floats, d.kinds = resize(d.matrices, (n+m)*n), resize(d.floats, 3*n+2*m), resize(d.kinds, n)
+	q := &d.problem
+	*q = convex.Problem{
+		N: n, M: m,
+		H: kernel.Matrix{Rows: n, Cols: n, Stride: n, Data: d.matrices[:n*n]},
+		A: kernel.Matrix{Rows: m, Cols: n, Stride: n, Data: d.matrices[n*n:]},
+		F: d.floats[:n], Lower: d.floats[n : 2*n+m], Upper: d.floats[2*n+m:],
+	}
+	for k, i := range d.variables {
+		d.kinds[k] = kinds[i]
+		clear(q.H.Row(k)[:k])
+		pick(q.H.Row(k)[k:], p.H.Row(i), d.variables[k:])
+	}
+	for k, i := range d.rows {
+		pick(q.A.Row(k), p.A.Row(i), d.variables)
+	}
+	for _, e := range d.edits {
+		row, _ := slices.BinarySearch(d.rows, e.row)
+		column, _ := slices.BinarySearch(d.variables, e.column)
+		q.A.Set(row, column, e.value)
+	}
+}
+
+func pick(dst, src []float64, indices []int) {
+	for k, j := range indices {
+		dst[k] = src[j]
+	}
+}
+
+// substitute sets the vectors and the constant, given the fixed values in the bounds of p.
+func (d *reduced) substitute(p *convex.Problem) {
+	q := &d.problem
+	x, hx := d.point[:p.N], d.product[:p.N]
+	copy(x, p.Lower)
+	for _, j := range d.variables {
+		x[j] = 0
+	}
+	kernel.SymMulVec(hx, p.H, x)
+	q.Constant = p.Constant + kernel.Dot(p.F, x) + kernel.Dot(hx, x)/2
+	for k, j := range d.variables {
+		q.F[k], q.Lower[k], q.Upper[k] = p.F[j]+hx[j], p.Lower[j], p.Upper[j]
+	}
+	for k, i := range d.rows {
+		fixed := kernel.Dot(p.A.Row(i), x)
+		q.Lower[q.N+k], q.Upper[q.N+k] = p.Lower[p.N+i]-fixed, p.Upper[p.N+i]-fixed
+	}
+}

@@ -1,0 +1,318 @@
+package reduce
+
+import (
+	"math"
+
+	"example.com/bqp/internal/convex"
+	"example.com/bqp/internal/status"
+)
+
+// Options switch parts of a Reducer. The zero value is the default.
+type Options struct {
+	// MaxPasses, if positive, caps the passes of the fixing rule.
+	MaxPasses int
+	// NoElimination keeps the free real variables.
+	NoElimination bool
+	// NoPropagation leaves the rows as they are: none narrows a bound or is dropped.
+	NoPropagation bool
+	// NoTightening keeps every coefficient of A. Tightened ones depend on the
+	// bounds, so a series of problems keeps its matrices more often without them.
+	NoTightening bool
+	// Thorough follows dense rows too, and removes even a single fixed variable.
+	Thorough bool
+}
+
+// Reason says what became of a variable.
+type Reason uint8
+
+// The reasons.
+const (
+	Kept       Reason = iota
+	ByBounds          // its bounds left one value
+	ByRows            // the rows left one value
+	ByRule            // the fixing rule
+	ByRoof            // roof duality
+	ByProbing         // roof duality with one variable held at each of its values
+	Eliminated        // a free real variable, which follows from the others
+)
+
+// Result is a reduced problem. It belongs to the Reducer and lasts until its next call.
+type Result struct {
+	// Problem has the optimal value of the original, constant included. It may
+	// have no variables, and may have rows of zeros that were too close to call.
+	Problem       *convex.Problem
+	Kinds         []convex.Kind
+	TwoValuedRows []int
+	// Whole says that Problem has the original's numbering and shares its
+	// matrices; what was fixed shows in the bounds alone.
+	Whole bool
+	// Variables and Rows give the original index of each variable and row of Problem.
+	Variables, Rows []int
+	// SameMatrices says that H, A, Variables and Rows are as in the previous
+	// feasible Result since Reset, so that factorisations of them still hold.
+	SameMatrices bool
+	// Fixed counts the discrete variables and two-valued rows that have one value left.
+	Fixed int
+	// Tightened counts the entries of A that were shrunk.
+	Tightened int
+	// Infeasible says that no point is feasible. The other fields are then void.
+	Infeasible bool
+}
+
+// Reducer reduces a series of problems that share their matrices. The zero value is ready for Reset.
+type Reducer struct {
+	p             *convex.Problem
+	kinds         []convex.Kind
+	twoValuedRows []int
+	options       Options
+
+	// work is p after elimination, with bounds of its own.
+	work       convex.Problem
+	narrowed   bool // work has its own bounds
+	eliminated bool
+	reasons    []Reason
+	passes     []int
+
+	rule                  Rule
+	schur                 schur
+	network               network
+	propagator            Propagator
+	rowsKnown, followRows bool
+	reduced               reduced
+	result                Result
+
+	floats []float64
+	ints   []int
+}
+
+// Reset makes r a reducer of p, which it keeps and never writes to. The bounds of
+// a discrete variable must be values of its kind, or infinite for an Integer.
+// Work on the matrices is done when first needed, and once.
+func (r *Reducer) Reset(p *convex.Problem, kinds []convex.Kind, twoValuedRows []int, options Options) {
+	r.p, r.kinds, r.twoValuedRows, r.options = p, kinds, twoValuedRows, options
+	r.rule.hasFirst, r.schur.known, r.rowsKnown, r.reduced.known, r.eliminated = false, false, false, false, false
+	r.reasons = resize(r.reasons, p.N)
+	carve(&r.ints, max(p.N, p.M), &r.passes,
+		&r.reduced.variables, &r.reduced.rows, &r.reduced.nextVariables, &r.reduced.nextRows, &r.reduced.twoValuedRows)
+}
+
+// Reduce reduces the problem with its present F, Constant and bounds: by
+// elimination, the rows and the fixing rule. If watch stops it, the result is
+// valid but less reduced.
+func (r *Reducer) Reduce(watch status.Watch) *Result {
+	p := r.p
+	r.work, r.narrowed = *p, false
+	clear(r.reasons)
+	r.reduced.nextEdits = r.reduced.nextEdits[:0]
+	for k, lower := range p.Lower {
+		if lower > p.Upper[k] {
+			return r.infeasible()
+		}
+	}
+	r.note(ByBounds)
+	r.readRows()
+	movable := r.rule.rebind(&r.work, r.kinds)
+	r.eliminate(movable && !r.options.NoElimination && watch.Check() == status.Unsolved)
+	if !movable && !r.followRows && !r.options.Thorough {
+		return r.build()
+	}
+	r.ownBounds()
+	if !r.narrow(watch) {
+		return r.infeasible()
+	}
+	if r.followRows && !r.options.NoTightening {
+		r.reduced.nextEdits = r.propagator.tightenRows(r.reduced.nextEdits, r.work.Lower, r.work.Upper)
+	}
+	return r.build()
+}
+
+func (r *Reducer) infeasible() *Result {
+	r.result = Result{Infeasible: true}
+	return &r.result
+}
+
+func (r *Reducer) readRows() {
+	if r.rowsKnown {
+		return
+	}
+	r.rowsKnown = true
+	r.followRows = r.p.M > 0 && !r.options.NoPropagation && (r.options.Thorough || !hasDenseRows(r.p))
+	if r.followRows {
+		r.propagator.load(r.p, r.kinds, r.twoValuedRows)
+	}
+}
+
+// eliminate takes the free real variables out of the objective, if wanted and safe.
+func (r *Reducer) eliminate(wanted bool) {
+	ok, same := false, true
+	if wanted {
+		ok, same = r.schur.prepare(r.p, r.kinds)
+	}
+	if ok != r.eliminated || ok && !same {
+		r.rule.hasFirst, r.reduced.known = false, false
+	}
+	if r.eliminated = ok; ok {
+		r.schur.eliminate(&r.work)
+	}
+}
+
+// ownBounds gives work bounds that may be written to. Eliminated variables are held at 0.
+func (r *Reducer) ownBounds() {
+	carve(&r.floats, r.p.N+r.p.M, &r.work.Lower, &r.work.Upper, &r.reduced.point, &r.reduced.product)
+	r.narrowed = true
+	copy(r.work.Lower, r.p.Lower)
+	copy(r.work.Upper, r.p.Upper)
+	if r.eliminated {
+		for _, j := range r.schur.free {
+			r.work.Lower[j], r.work.Upper[j], r.reasons[j] = 0, 0, Eliminated
+		}
+	}
+}
+
+// narrow alternates between the rows and the rule. It returns false if no point is feasible.
+func (r *Reducer) narrow(watch status.Watch) bool {
+	lower, upper := r.work.Lower, r.work.Upper
+	if !r.followRows {
+		r.rule.apply(lower, upper, r.options.MaxPasses)
+		r.note(ByRule)
+		return true
+	}
+	const maxRounds = 16
+	g := &r.propagator
+	for round := 1; ; round++ {
+		if !g.Root(lower, upper) {
+			return false
+		}
+		r.note(ByRows)
+		if round == maxRounds || round > 1 && r.options.MaxPasses > 0 || watch.Check() != status.Unsolved {
+			return true
+		}
+		// Locks come from the bounds that stay in the problem, while slopes may
+		// use the implied ones, which hold at every feasible point.
+		g.findLocks(r.rule.locks, lower, upper)
+		if !r.rule.apply(g.lower, g.upper, r.options.MaxPasses) {
+			return true
+		}
+		for j, kind := range r.kinds {
+			if kind != convex.Real {
+				lower[j], upper[j] = g.lower[j], g.upper[j]
+			}
+		}
+		r.note(ByRule)
+	}
+}
+
+// note gives a reason to the variables that have just been fixed.
+func (r *Reducer) note(reason Reason) {
+	lower, upper := r.work.Lower[:len(r.reasons)], r.work.Upper[:len(r.reasons)]
+	for j, old := range r.reasons {
+		if old == Kept && lower[j] == upper[j] {
+			r.reasons[j], r.passes[j] = reason, 0
+			if reason == ByRule {
+				r.passes[j] = r.rule.pass[j]
+			}
+		}
+	}
+}
+
+// Fate says what the last call made of variable j: why it went, its value if it
+// was fixed, and the pass if the rule fixed it.
+func (r *Reducer) Fate(j int) (reason Reason, value float64, pass int) {
+	if reason = r.reasons[j]; reason == Kept || reason == Eliminated {
+		return reason, math.NaN(), 0
+	}
+	return reason, r.work.Lower[j], r.passes[j]
+}
+
+// Probe continues from the last Reduce by roof duality and probing. It applies
+// when all that is left takes two values and no row is left, and returns nil if it
+// fixes nothing; the last Result then still holds. It costs a few maximum flows
+// where it cannot help, each far dearer than Reduce.
+func (r *Reducer) Probe(watch status.Watch) *Result {
+	if r.result.Infeasible || r.hasNeededRow() || !r.loadNetwork() {
+		return nil
+	}
+	fixed := r.takeLabels(ByRoof)
+	r.network.probe(watch)
+	if fixed+r.takeLabels(ByProbing) == 0 {
+		return nil
+	}
+	return r.build()
+}
+
+// RoofBound returns the roof dual of the last Result, a lower bound on the optimal
+// value that ignores the rows. There is one only if all that is left takes two values.
+func (r *Reducer) RoofBound() (bound float64, ok bool) {
+	if r.result.Infeasible || !r.loadNetwork() {
+		return math.Inf(-1), false
+	}
+	p := r.result.Problem
+	bound = p.Constant + r.network.bound()
+	for i := range p.N {
+		bound -= p.H.At(i, i) * p.Lower[i] * p.Upper[i] / 2
+	}
+	return bound, true
+}
+
+func (r *Reducer) hasNeededRow() bool {
+	for i := range r.p.M {
+		if r.rowNeeded(i) {
+			return true
+		}
+	}
+	return false
+}
+
+// loadNetwork solves the roof dual of the last Result, using x² = (l + u)x − lu.
+func (r *Reducer) loadNetwork() bool {
+	p, net := r.result.Problem, &r.network
+	for i, kind := range r.result.Kinds {
+		if p.Lower[i] < p.Upper[i] && !isTwoValued(kind, p.Lower[i], p.Upper[i]) {
+			return false
+		}
+	}
+	net.begin()
+	for i := range p.N {
+		row := p.H.Row(i)
+		net.addVariable(p.Lower[i], p.Upper[i], p.F[i]+row[i]*(p.Lower[i]+p.Upper[i])/2)
+		for j := i + 1; j < p.N; j++ {
+			if row[j] != 0 {
+				net.addPair(i, j, row[j])
+			}
+		}
+	}
+	return net.solve()
+}
+
+// takeLabels fixes what the network has settled, and counts the variables that are new.
+func (r *Reducer) takeLabels(reason Reason) (count int) {
+	for k, j := range r.result.Variables {
+		if value, fixed := r.network.value(k); fixed && r.reasons[j] == Kept {
+			r.work.Lower[j], r.work.Upper[j] = value, value
+			count++
+		}
+	}
+	r.note(reason)
+	return count
+}
+
+// Expand sets dst to the original problem's point for the point x of the last Result.
+func (r *Reducer) Expand(dst, x []float64) {
+	copy(dst[:r.p.N], r.work.Lower)
+	r.scatter(dst, x, 1)
+}
+
+// ExpandRay is Expand for a direction.
+func (r *Reducer) ExpandRay(dst, ray []float64) {
+	clear(dst[:r.p.N])
+	r.scatter(dst, ray, 0)
+}
+
+func (r *Reducer) scatter(dst, x []float64, weight float64) {
+	for k, j := range r.result.Variables {
+		dst[j] = x[k]
+	}
+	if r.eliminated {
+		r.schur.restore(dst, weight)
+	}
+}
