@@ -12,7 +12,7 @@ func (w *worker) solveRoot() {
 	n := &w.node
 	w.load(&openNode{bound: math.Inf(-1), origin: origin{item: -1}})
 	item := w.solve()
-	w.rootBound = n.Bound
+	w.rootBound = min(n.Bound, w.options.Cutoff)
 	if item < 0 {
 		return
 	}
