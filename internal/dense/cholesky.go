@@ -8,33 +8,58 @@ import (
 	"example.com/bqp/internal/kernel"
 )
 
+// band is the number of rows that one matrix product brings up to date.
+const band = 16
+
 // Cholesky overwrites the upper triangle of a with U, where A = UᵀU, and
 // zeroes the rest. It fails, leaving a spoilt, at a pivot that is not above
 // tol times the diagonal entry it came from. It costs n³/3 flops.
 func Cholesky(a kernel.Matrix, tol float64) bool {
-	for i := range a.Rows {
-		row := a.Row(i)
-		diagonal := row[i]
-		for k := range i {
-			kernel.Axpy(-a.At(k, i), a.Row(k)[i:], row[i:])
+	n := a.Rows
+	var least [band]float64
+	for top := 0; top < n; top += band {
+		rows := min(band, n-top)
+		for i := range rows {
+			least[i] = max(0, tol*a.At(top+i, top+i))
 		}
-		if !(row[i] > tol*diagonal && row[i] > 0) {
-			return false
+		block := a.View(top, top, rows, n-top)
+		kernel.AddMulT(block, -1, a.View(0, top, top, rows), a.View(0, top, top, n-top))
+		for i := range rows {
+			row, above := block.Row(i), block
+			above.Rows = i
+			kernel.AddMulVecTStep(row, -1, &above, block.Data[i:], block.Stride)
+			if !(row[i] > least[i]) {
+				return false
+			}
+			kernel.Scale(row, 1/math.Sqrt(row[i]), row)
+			clear(a.Row(top + i)[:top+i])
 		}
-		kernel.Scale(row[i:], 1/math.Sqrt(row[i]), row[i:])
-		clear(row[:i])
 	}
 	return true
+}
+
+// AddMulUpper adds A·U to C, for an upper triangular U that holds its zeros.
+func AddMulUpper(c, a, u kernel.Matrix) {
+	const strip = 32
+	for left := 0; left < u.Cols; left += strip {
+		right := min(left+strip, u.Cols)
+		kernel.AddMul(c.View(0, left, c.Rows, right-left), 1, a.View(0, 0, a.Rows, right), u.View(0, left, right, right-left))
+	}
 }
 
 // InvertUpper sets dst to the inverse of the upper triangular u.
 func InvertUpper(dst, u kernel.Matrix) {
 	dst.Zero()
-	for i := u.Rows - 1; i >= 0; i-- {
-		row := dst.Row(i)
-		row[i] = 1 / u.At(i, i)
-		for k := i + 1; k < u.Rows; k++ {
-			kernel.Axpy(-u.At(i, k)*row[i], dst.Row(k), row)
+	n := u.Rows
+	for top := (n+band-1)/band*band - band; top >= 0; top -= band {
+		end := min(top+band, n)
+		AddMulUpper(dst.View(top, end, end-top, n-end), u.View(top, end, end-top, n-end), dst.View(end, end, n-end, n-end))
+		for i := end - 1; i >= top; i-- {
+			row, below := dst.Row(i)[top:], dst.View(i+1, top, end-i-1, n-top)
+			inverse := 1 / u.At(i, i)
+			row[i-top] = -1
+			kernel.AddMulVecTStep(row, 1, &below, u.Row(i)[i+1:], 1)
+			kernel.Scale(row, -inverse, row)
 		}
 	}
 }
@@ -58,9 +83,12 @@ func SolveUpperT(u kernel.Matrix, x []float64) {
 
 // Transpose sets dst to Aᵀ. The two must not overlap.
 func Transpose(dst, a kernel.Matrix) {
-	for i := range a.Rows {
-		for j, v := range a.Row(i) {
-			dst.Set(j, i, v)
+	const tile = 32 // keeps the column walk in the first cache
+	for left := 0; left < a.Cols; left += tile {
+		for i := range a.Rows {
+			for j, v := range a.Row(i)[left:min(left+tile, a.Cols)] {
+				dst.Data[(left+j)*dst.Stride+i] = v
+			}
 		}
 	}
 }

@@ -1,0 +1,223 @@
+package convex
+
+import (
+	"math"
+
+	"example.com/bqp/internal/kernel"
+)
+
+// The tolerances of the checks. Each is relative to the terms that make up the
+// quantity it judges, so none depends on the units of a row or of the objective.
+const (
+	// Feasibility is how far a row may be violated, as a share of Σ|aⱼxⱼ|.
+	Feasibility = 1e-8
+	// stationarity is the same for an entry of the Lagrangian's gradient, and
+	// for the duality gap.
+	stationarity = 1e-8
+	// rounding is what a sum of floats may lose.
+	rounding = 1e-14
+	// heldSlack caps what the terms of fixed variables add to a row's tolerance,
+	// so that a big-M coefficient cannot widen it.
+	heldSlack = 1e-7
+)
+
+// Checker holds answers against a Problem. The zero value is ready, and it
+// allocates nothing once warm.
+type Checker struct {
+	// Objective is the value at the last point given to Feasible or Optimal, and
+	// Primal the largest violation there. Dual is the largest entry of the
+	// Lagrangian's gradient in the last call of Optimal.
+	Objective, Primal, Dual float64
+	// Values is (x, Ax) at that point, and Curvature is Hx.
+	Values, Curvature []float64
+
+	// reach is |x|, kept from being zero by chance, and 0 for fixed variables; held is |x| for those.
+	reach, held     []float64
+	gradient, scale []float64
+	weights         []float64
+	rows            []int32
+	arena           kernel.Arena
+}
+
+// CheckerRoom returns how much of an arena Reserve takes.
+func CheckerRoom(p *Problem) int { return kernel.Room(5, p.N) + kernel.Room(3, p.N+p.M) }
+
+// Reserve takes the memory for p from an arena. Without it, c allocates its own.
+func (c *Checker) Reserve(p *Problem, arena *kernel.Arena) {
+	n := p.N
+	c.Values, c.Curvature, c.reach, c.held = arena.Floats(n+p.M), arena.Floats(n), arena.Floats(n), arena.Floats(n)
+	c.gradient, c.scale, c.weights, c.rows = arena.Floats(n), arena.Floats(n), arena.Floats(p.M), kernel.Take[int32](arena, p.M)
+}
+
+func (c *Checker) fit(p *Problem) {
+	if len(c.Curvature) != p.N || len(c.Values) != p.N+p.M {
+		c.arena.Reset(CheckerRoom(p))
+		c.Reserve(p, &c.arena)
+	}
+}
+
+// Clamp moves x into the bounds of the variables.
+func (p *Problem) Clamp(x []float64) {
+	lower, upper := p.Lower[:len(x)], p.Upper[:len(x)]
+	for j, v := range x {
+		if v < lower[j] {
+			x[j] = lower[j]
+		} else if v > upper[j] {
+			x[j] = upper[j]
+		}
+	}
+}
+
+// Crossed returns the first constraint whose lower bound is above its upper, or −1.
+func (p *Problem) Crossed() int {
+	for i, lower := range p.Lower {
+		if lower > p.Upper[i] {
+			return i
+		}
+	}
+	return -1
+}
+
+func largest(x []float64) (most float64) {
+	for _, v := range x {
+		if a := math.Abs(v); a > most {
+			most = a
+		}
+	}
+	return most
+}
+
+// evaluate sets Values, Curvature, Objective and the sizes of x.
+func (c *Checker) evaluate(p *Problem, x []float64) {
+	c.fit(p)
+	x = x[:p.N]
+	copy(c.Values, x)
+	kernel.MulVec(c.Values[p.N:], p.A, x)
+	kernel.SymMulVec(c.Curvature, p.H, x)
+	c.Objective = 0.5*kernel.Dot(x, c.Curvature) + kernel.Dot(x, p.F) + p.Constant
+	floor := 1e-3 * min(1, largest(x)+1e-3)
+	for j, v := range x {
+		if p.Lower[j] == p.Upper[j] {
+			c.reach[j], c.held[j] = 0, math.Abs(v)
+		} else {
+			c.reach[j], c.held[j] = math.Abs(v)+floor, 0
+		}
+	}
+}
+
+// tolerance returns how far constraint i may be from a bound at the evaluated point.
+func (c *Checker) tolerance(p *Problem, i int) float64 {
+	if i < p.N {
+		return Feasibility*c.reach[i] + rounding*c.held[i]
+	}
+	row := p.A.Row(i - p.N)
+	held := kernel.AbsDot(row, c.held)
+	return Feasibility*kernel.AbsDot(row, c.reach) + min(Feasibility*held, heldSlack) + rounding*held
+}
+
+// Feasible reports whether x satisfies p's constraints. Clamp it first.
+func (c *Checker) Feasible(p *Problem, x []float64) bool {
+	c.evaluate(p, x)
+	c.Primal = 0
+	feasible := math.Abs(c.Objective) <= math.MaxFloat64
+	lower, upper := p.Lower[:len(c.Values)], p.Upper[:len(c.Values)]
+	for i, v := range c.Values {
+		if v >= lower[i] && v <= upper[i] {
+			continue
+		}
+		excess := max(lower[i]-v, v-upper[i])
+		c.Primal = max(c.Primal, excess)
+		feasible = feasible && (excess <= min(Feasibility*math.Abs(v), heldSlack) || excess <= c.tolerance(p, i))
+	}
+	return feasible
+}
+
+// combine sets gradient to Aᵀy[N:], and lists the rows that take part.
+func (c *Checker) combine(p *Problem, y []float64) {
+	c.rows, c.weights = c.rows[:0], c.weights[:0]
+	for i, v := range y[p.N : p.N+p.M] {
+		if v != 0 {
+			c.rows, c.weights = append(c.rows, int32(i)), append(c.weights, v)
+		}
+	}
+	clear(c.gradient)
+	if len(c.rows) > 0 {
+		kernel.AddMulRowsT(c.gradient, 1, &p.A, c.rows, c.weights)
+	}
+}
+
+// combineSizes sets scale to |A|ᵀ|y[N:]|, after combine.
+func (c *Checker) combineSizes(p *Problem) {
+	clear(c.scale)
+	for k, i := range c.rows {
+		kernel.AddAbs(math.Abs(c.weights[k]), p.A.Row(int(i)), c.scale)
+	}
+}
+
+// Optimal reports whether x and the multipliers y satisfy the KKT conditions of
+// p: feasibility, stationarity, and a duality gap of next to nothing.
+func (c *Checker) Optimal(p *Problem, x, y []float64) bool {
+	feasible := c.Feasible(p, x)
+	stationary := c.stationary(p, y)
+	return feasible && stationary && c.complementary(p, y)
+}
+
+func (c *Checker) stationary(p *Problem, y []float64) bool {
+	c.combine(p, y)
+	plain := true
+	for j, rows := range c.gradient {
+		c.gradient[j] += c.Curvature[j] + p.F[j] + y[j]
+		size := math.Abs(rows) + math.Abs(c.Curvature[j]) + math.Abs(p.F[j]) + math.Abs(y[j])
+		plain = plain && math.Abs(c.gradient[j]) <= stationarity*size
+	}
+	c.Dual = largest(c.gradient)
+	if plain {
+		return true
+	}
+	// Terms may have cancelled, so weigh the residual against their sizes.
+	c.combineSizes(p)
+	for j := range c.scale {
+		row := p.H.Row(j)
+		c.scale[j] += math.Abs(p.F[j]) + math.Abs(y[j]) + kernel.AbsDot(row[j:], c.reach[j:]) + kernel.AbsDot(row[j:], c.held[j:])
+		kernel.AddAbs(c.reach[j]+c.held[j], row[j+1:], c.scale[j+1:])
+	}
+	// An entry whose own terms are all but zero may hold the noise of the others,
+	// so long as that cannot move the objective.
+	noise, harmless := 1e-12*largest(c.scale), 1e-12*(kernel.AbsDot(c.scale, c.reach)+kernel.AbsDot(c.scale, c.held))
+	for j, r := range c.gradient {
+		r = math.Abs(r)
+		if !(r <= stationarity*c.scale[j] || (r <= noise && r*c.reach[j] <= harmless)) {
+			return false
+		}
+	}
+	return true
+}
+
+// complementary reports whether every multiplier belongs to a bound that holds.
+func (c *Checker) complementary(p *Problem, y []float64) bool {
+	gap := 0.0
+	for i, v := range c.Values {
+		if y[i] != 0 {
+			gap += math.Abs(y[i] * (p.Side(i, y[i]) - v))
+		}
+	}
+	allowed := stationarity * (kernel.AbsDot(c.Curvature, c.reach) + kernel.AbsDot(p.F, c.reach))
+	if gap <= allowed {
+		return true
+	}
+	// With large multipliers, the rounding of the rows alone leaves a gap.
+	for i := range c.Values {
+		if y[i] != 0 {
+			allowed += math.Abs(y[i]) * c.tolerance(p, i) * 1e-4
+		}
+	}
+	return gap <= allowed+stationarity*0.1*math.Abs(c.Objective-p.Constant)
+}
+
+// Side returns the bound of constraint i that a multiplier of the given sign belongs to.
+func (p *Problem) Side(i int, sign float64) float64 {
+	if sign > 0 {
+		return p.Upper[i]
+	}
+	return p.Lower[i]
+}
