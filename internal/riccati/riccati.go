@@ -21,8 +21,6 @@
 package riccati
 
 import (
-	"slices"
-
 	"example.com/bqp/internal/kernel"
 )
 
@@ -77,9 +75,9 @@ func (r *Recursion) Reset(stages []Stage) {
 		widest = max(widest, n)
 		tallest = max(tallest, n+s.Dynamics.Rows+len(s.Weights))
 	}
-	r.factors = resize(r.factors, len(stages))
-	r.indices = resize(r.indices, r.size)
-	r.storage = resize(r.storage, floats+(widest+2)*tallest+3*widest*(widest+1))
+	r.factors = kernel.Resize(r.factors, len(stages))
+	r.indices = kernel.Resize(r.indices, r.size)
+	r.storage = kernel.Resize(r.storage, floats+(widest+2)*tallest+3*widest*(widest+1))
 	rest := r.storage
 	take := func(n int) []float64 {
 		part := rest[:n:n]
@@ -99,8 +97,6 @@ func (r *Recursion) Reset(stages []Stage) {
 
 // Size returns the length of a vector over the horizon.
 func (r *Recursion) Size() int { return r.size }
-
-func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
 // row returns row p of U from its diagonal on.
 func (f *factor) row(p int) []float64 {

@@ -1,0 +1,227 @@
+package mpc
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"example.com/bqp/internal/kernel"
+)
+
+// forms are a phase's matrices for t = 0, for 0 < t < N and for t = N.
+type forms struct {
+	first, middle, last *form
+}
+
+// form is the part of a stage that does not depend on the state or the signals.
+type form struct {
+	size    int
+	a, b, g mat.Matrix
+	h       mat.Symmetric
+	rows    []row
+	// drift gives the stage's offset from (d, 1).
+	drift kernel.Matrix
+	// tracking is the cost of the outputs, and effort that of the inputs.
+	tracking, effort term
+	// partLow and partHigh bound the modes' parts.
+	partLow, partHigh []float64
+}
+
+// term is the cost ½(Ez − target)ᵀQ(Ez − target).
+type term struct {
+	q, qe kernel.Matrix
+}
+
+// row says what a row of a stage stands for.
+type row struct {
+	kind  rowKind
+	index int
+	// constant is the row's own term, which moves to its bounds.
+	constant float64
+}
+
+type rowKind uint8
+
+const (
+	rateRow rowKind = iota
+	outputRow
+	generalRow
+	logicRow
+	regionRow // a region, or that at most one mode is on; index is the mode
+	boxRow    // a mode's share of a limit; index is the entry of (x, u)
+	binaryStateRow
+	terminalOutputRow
+	terminalRow
+)
+
+func (f *forms) build(s *schedule, p *phase) (err error) {
+	if f.middle, err = newBuilder(s, p, s.size()).running(false); err != nil {
+		return err
+	}
+	if f.first = f.middle; len(p.plant.Modes) > 0 {
+		if f.first, err = newBuilder(s, p, s.size()).running(true); err != nil {
+			return err
+		}
+	}
+	f.last, err = newBuilder(s, p, s.inputAt()+len(s.soft)).terminal()
+	return err
+}
+
+// builder assembles one form.
+type builder struct {
+	checker
+	*schedule
+	phase   *phase
+	form    *form
+	hessian kernel.Matrix
+	rowData []float64
+}
+
+func newBuilder(s *schedule, p *phase, size int) *builder {
+	return &builder{schedule: s, phase: p, form: &form{size: size}, hessian: kernel.NewMatrix(size, size)}
+}
+
+// running builds the form for a stage before the last.
+func (b *builder) running(first bool) (*form, error) {
+	f, plant, cost := b.form, b.phase.sampled, &b.phase.cost
+	output, rate := b.spread(plant.output), b.pick(b.inputAt(), b.inputs)
+	f.tracking = b.addCost(output, b.weight("Qe", cost.Qe, b.outputs))
+	f.effort = b.addCost(rate, b.weight("Qu", cost.Qu, b.inputs))
+	for k, j := range b.remembered {
+		rate.Set(j, b.states+k, -1)
+		copy(b.addRow(rateRow, j, 0), rate.Row(j))
+	}
+	b.addCost(rate, b.weight("Qdu", cost.Qdu, b.inputs))
+	if b.phase.plant.MLD != nil {
+		b.addCost(b.pick(b.binaryAt(), b.binaries), b.weight("Qdelta", cost.Qdelta, b.binaries))
+		b.addCost(b.pick(b.realAt(), b.reals), b.weight("Qz", cost.Qz, b.reals))
+	} else if columnsOf(cost.Qdelta, cost.Qz) > 0 {
+		b.failf("Qdelta and Qz weigh the auxiliaries of an MLD plant, and this plant is not one")
+	}
+	b.addOutputLimits(output)
+	general := b.addRows(generalRow, b.phase.limits.rows())
+	b.place("Hx", general, 0, b.states, b.phase.limits.Hx)
+	b.place("Hu", general, b.inputAt(), b.inputs, b.phase.limits.Hu)
+	logic := b.spread(plant.logic)
+	for i := range logic.Rows {
+		copy(b.addRow(logicRow, i, constantOf(plant.logic, i)), logic.Row(i))
+	}
+	base := plant.modes[len(plant.modes)-1].dynamics
+	dynamics := b.spread(base)
+	f.drift = base.View(0, plant.variables, b.states, b.disturbances+1)
+	if len(b.phase.plant.Modes) > 0 {
+		b.addModes(dynamics, first)
+	}
+	for k, i := range b.binaryStates {
+		tie := b.addRow(binaryStateRow, i, 0)
+		copy(tie, dynamics.Row(i))
+		tie[b.copyAt()+k] = -1
+	}
+	b.setDynamics(dynamics)
+	return b.finish()
+}
+
+// terminal builds the form for t = N.
+func (b *builder) terminal() (*form, error) {
+	terminal, plant := &b.model.Terminal, b.phase.sampled
+	output := kernel.NewMatrix(b.outputs, b.form.size)
+	output.View(0, 0, b.outputs, b.states).CopyFrom(plant.output.View(0, 0, b.outputs, b.states))
+	b.form.tracking = b.addCost(output, b.weight("Qe_terminal", either(terminal.Qe, b.phase.cost.Qe), b.outputs))
+	b.addOutputLimits(output)
+	for i := range b.outputs {
+		if hasLimit(terminal.YMin, terminal.YMax, i) {
+			copy(b.addRow(terminalOutputRow, i, constantOf(plant.output, i)), output.Row(i))
+		}
+	}
+	rows := max(rowsOf(terminal.Hx), len(terminal.H))
+	b.place("Hx_terminal", b.addRows(terminalRow, rows), 0, b.states, terminal.Hx)
+	b.fail(checkVector("h_terminal", terminal.H, rows, math.Inf(-1)))
+	return b.finish()
+}
+
+func constantOf(m kernel.Matrix, i int) float64 { return m.At(i, m.Cols-1) }
+
+// spread returns a matrix of the sampled plant with the columns of z.
+func (b *builder) spread(m kernel.Matrix) kernel.Matrix {
+	wide := kernel.NewMatrix(m.Rows, b.form.size)
+	for i := range m.Rows {
+		copy(wide.Row(i), m.Row(i)[:b.states])
+		copy(wide.Row(i)[b.inputAt():], m.Row(i)[b.states:b.phase.sampled.variables])
+	}
+	return wide
+}
+
+// pick returns the matrix that takes count entries of z, from first on.
+func (b *builder) pick(first, count int) kernel.Matrix {
+	e := kernel.NewMatrix(count, b.form.size)
+	for i := range count {
+		e.Set(i, first+i, 1)
+	}
+	return e
+}
+
+// addCost adds EᵀQE to the Hessian.
+func (b *builder) addCost(e, q kernel.Matrix) term {
+	if q.Rows == 0 {
+		return term{}
+	}
+	qe := kernel.NewMatrix(e.Rows, e.Cols)
+	kernel.AddMul(qe, 1, q, e)
+	kernel.AddMulT(b.hessian, 1, e, qe)
+	return term{q, qe}
+}
+
+// addRow returns the coefficients of a new row, which last until the next is added.
+func (b *builder) addRow(kind rowKind, index int, constant float64) []float64 {
+	b.form.rows = append(b.form.rows, row{kind, index, constant})
+	b.rowData = append(b.rowData, make([]float64, b.form.size)...)
+	return b.rowData[len(b.rowData)-b.form.size:]
+}
+
+// addRows is addRow for the indices 0 … count−1.
+func (b *builder) addRows(kind rowKind, count int) kernel.Matrix {
+	at := len(b.rowData)
+	for i := range count {
+		b.addRow(kind, i, 0)
+	}
+	return kernel.Matrix{Rows: count, Cols: b.form.size, Stride: b.form.size, Data: b.rowData[at:]}
+}
+
+// addOutputLimits adds the rows y − s, where the slack s is free and costs ½ρs².
+func (b *builder) addOutputLimits(output kernel.Matrix) {
+	slackAt := b.form.size - len(b.soft)
+	for _, i := range b.limited {
+		limit := b.addRow(outputRow, i, constantOf(b.phase.sampled.output, i))
+		copy(limit, output.Row(i))
+		if entry(b.phase.cost.YSoft, i, 0) > 0 {
+			limit[slackAt+slices.Index(b.soft, i)] = -1
+		}
+	}
+	for k, i := range b.soft {
+		weight := entry(b.phase.cost.YSoft, i, 0)
+		if weight == 0 {
+			weight = 1 // the limit is hard in this phase, and its slack idle
+		}
+		b.hessian.Set(slackAt+k, slackAt+k, weight)
+	}
+}
+
+// setDynamics adds the rows that remember inputs to those of x, and splits them into A and B.
+func (b *builder) setDynamics(dynamics kernel.Matrix) {
+	states, size := b.inputAt(), b.form.size
+	whole := mat.NewDense(states, size, append(dynamics.Data, make([]float64, len(b.remembered)*size)...))
+	for k, j := range b.remembered {
+		whole.Set(b.states+k, states+j, 1)
+	}
+	b.form.a, b.form.b = whole.Slice(0, states, 0, states), whole.Slice(0, states, states, size)
+}
+
+func (b *builder) finish() (*form, error) {
+	f := b.form
+	f.h = mat.NewSymDense(f.size, b.hessian.Data)
+	if len(f.rows) > 0 {
+		f.g = mat.NewDense(len(f.rows), f.size, b.rowData)
+	}
+	return f, b.err
+}

@@ -1,0 +1,188 @@
+package mpc
+
+import (
+	"math"
+
+	"example.com/bqp/bqp"
+	"example.com/bqp/internal/kernel"
+	"example.com/bqp/qp/stagewise"
+)
+
+// horizon is the problem of one control step. It is filled again, in place, for each.
+type horizon struct {
+	*schedule
+	problem bqp.StagedProblem
+	// forms and current are each stage's matrices and phase.
+	forms   []*form
+	current []*phase
+	// references has a row for each stage.
+	references kernel.Matrix
+
+	target, weighted, disturbance []float64
+}
+
+// signals are the references and the disturbance of one step. Rows that are not
+// nil start at that step, and stand in for the model's signals.
+type signals struct {
+	reference, inputReference, disturbance Rows
+}
+
+func newHorizon(m *Model) (*horizon, error) {
+	s, err := newSchedule(m)
+	if err != nil {
+		return nil, err
+	}
+	n, widest, rows := m.Horizon+1, max(s.inputs, s.outputs), 0
+	for k := range s.phases {
+		f := s.phases[k].forms
+		rows = max(rows, len(f.middle.rows), len(f.last.rows))
+	}
+	h := &horizon{
+		schedule: s, forms: make([]*form, n), current: make([]*phase, n), references: kernel.NewMatrix(n, s.outputs),
+		target: make([]float64, widest), weighted: make([]float64, widest), disturbance: make([]float64, s.disturbances+1),
+	}
+	memory := make([]float64, n*(s.inputAt()+3*s.size()+2*rows)+s.inputAt())
+	take := func(n int) []float64 {
+		part := memory[:n:n]
+		memory = memory[n:]
+		return part
+	}
+	p := &h.problem
+	p.X0, p.Stages, p.Kinds = take(s.inputAt()), make([]stagewise.Stage, n), make([][]bqp.Kind, n)
+	for t := range p.Stages {
+		size := s.size()
+		p.Stages[t] = stagewise.Stage{Offset: take(s.inputAt()), F: take(size), Lb: take(size), Ub: take(size), Bl: take(rows), Bu: take(rows)}
+		if t < m.Horizon && (m.IntegerHorizon == 0 || t < m.IntegerHorizon) {
+			p.Kinds[t] = s.kinds
+		}
+	}
+	p.Stages[m.Horizon].Offset = nil
+	return h, nil
+}
+
+// fill sets up the problem of the step at a time, and reports whether its
+// matrices differ from those of the step before.
+func (h *horizon) fill(time int, x, previous []float64, given *signals) (changed bool, err error) {
+	if h.widenReach(x) {
+		if err := h.compile(); err != nil {
+			return true, err
+		}
+	}
+	p, last := &h.problem, h.model.Horizon
+	copy(p.X0, x)
+	for k, j := range h.remembered {
+		p.X0[h.states+k] = entry(previous, j, 0)
+	}
+	p.Constant = 0
+	for t := range p.Stages {
+		stage, phase := &p.Stages[t], h.at(time+t)
+		f := phase.forms.middle
+		switch t {
+		case 0:
+			f = phase.forms.first
+		case last:
+			f = phase.forms.last
+		}
+		if h.current[t] = phase; h.forms[t] != f {
+			h.forms[t], changed = f, true
+			stage.A, stage.B, stage.H, stage.G = f.a, f.b, f.h, f.g
+			stage.F, stage.Lb, stage.Ub = stage.F[:f.size], stage.Lb[:f.size], stage.Ub[:f.size]
+			stage.Bl, stage.Bu = stage.Bl[:len(f.rows)], stage.Bu[:len(f.rows)]
+		}
+		h.fillSignals(time, t, given)
+		h.fillBounds(t)
+		h.fillRows(t)
+	}
+	return changed, nil
+}
+
+// fillSignals sets the linear cost and the offset of stage t.
+func (h *horizon) fillSignals(time, t int, given *signals) {
+	stage, f := &h.problem.Stages[t], h.forms[t]
+	read := func(dst []float64, rows Rows, s Signal) {
+		if rows != nil {
+			rows.At(dst, t)
+		} else {
+			sample(dst, s, time+t)
+		}
+	}
+	clear(stage.F)
+	read(h.references.Row(t), given.reference, h.model.Reference)
+	for i, r := range h.references.Row(t) {
+		h.target[i] = r - constantOf(h.current[t].sampled.output, i)
+	}
+	h.addTarget(stage.F, &f.tracking)
+	if t == h.model.Horizon {
+		return
+	}
+	if given.inputReference != nil || h.model.InputReference != nil {
+		read(h.target[:h.inputs], given.inputReference, h.model.InputReference)
+		h.addTarget(stage.F, &f.effort)
+	}
+	read(h.disturbance[:h.disturbances], given.disturbance, h.model.Disturbance)
+	h.disturbance[h.disturbances] = 1
+	kernel.MulVec(stage.Offset[:h.states], f.drift, h.disturbance)
+}
+
+// addTarget adds the linear and constant parts of a term whose target is h.target.
+func (h *horizon) addTarget(linear []float64, cost *term) {
+	if n := cost.q.Rows; n > 0 {
+		kernel.AddMulVecT(linear, -1, cost.qe, h.target[:n])
+		kernel.MulVec(h.weighted[:n], cost.q, h.target[:n])
+		h.problem.Constant += 0.5 * kernel.Dot(h.weighted[:n], h.target[:n])
+	}
+}
+
+func (h *horizon) fillBounds(t int) {
+	stage, f, limits := &h.problem.Stages[t], h.forms[t], &h.current[t].limits
+	lower, upper := stage.Lb, stage.Ub
+	for j := range lower {
+		lower[j], upper[j] = math.Inf(-1), math.Inf(1)
+	}
+	if t > 0 {
+		copy(lower, limits.XMin)
+		copy(upper, limits.XMax)
+	}
+	if t == h.model.Horizon {
+		for i := range h.states {
+			low, high := interval(h.model.Terminal.XMin, h.model.Terminal.XMax, i)
+			lower[i], upper[i] = max(lower[i], low), min(upper[i], high)
+		}
+		return
+	}
+	at := h.inputAt()
+	for j, kind := range h.kinds {
+		if j < h.inputs {
+			lower[at+j], upper[at+j] = h.inputRange(limits, j)
+		} else if kind == bqp.Binary {
+			lower[at+j], upper[at+j] = 0, 1
+		}
+	}
+	copy(lower[h.realAt():], f.partLow)
+	copy(upper[h.realAt():], f.partHigh)
+}
+
+func (h *horizon) fillRows(t int) {
+	stage, limits, terminal := &h.problem.Stages[t], &h.current[t].limits, &h.model.Terminal
+	for k, r := range h.forms[t].rows {
+		low, high := math.Inf(-1), 0.0
+		switch r.kind {
+		case rateRow:
+			low, high = interval(limits.DuMin, limits.DuMax, r.index)
+		case outputRow:
+			if high = math.Inf(1); t > 0 {
+				low, high = interval(limits.YMin, limits.YMax, r.index)
+			}
+		case generalRow:
+			high = -entry(limits.H, r.index, 0)
+		case binaryStateRow:
+			low, high = -stage.Offset[r.index], -stage.Offset[r.index]
+		case terminalOutputRow:
+			low, high = interval(terminal.YMin, terminal.YMax, r.index)
+		case terminalRow:
+			high = -entry(terminal.H, r.index, 0)
+		case logicRow, regionRow, boxRow:
+		}
+		stage.Bl[k], stage.Bu[k] = low-r.constant, high-r.constant
+	}
+}

@@ -1,0 +1,127 @@
+package mpc
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/mat"
+
+	"example.com/bqp/bqp"
+	"example.com/bqp/internal/kernel"
+	"example.com/bqp/internal/ocp"
+)
+
+// Validate reports the first fault in the shapes or numbers of m.
+func (m *Model) Validate() error {
+	_, err := newSchedule(m)
+	return err
+}
+
+// Staged returns the problem of the first step, with the states as variables.
+// A stage's states are x and then the inputs of the step before whose change is
+// weighed or limited. Its inputs are u, then the auxiliaries of an MLD or
+// piecewise-affine plant, a copy of each binary state, and the soft limits' slacks.
+func (m *Model) Staged() (*bqp.StagedProblem, error) {
+	h, err := firstHorizon(m)
+	if err != nil {
+		return nil, err
+	}
+	return &h.problem, nil
+}
+
+// Condensed returns the problem of the first step with the states eliminated. Its
+// variables are the inputs of Staged: for a plain model u(0), u(1), ….
+func (m *Model) Condensed() (*bqp.Problem, error) {
+	h, err := firstHorizon(m)
+	if err != nil {
+		return nil, err
+	}
+	var flat ocp.Problem
+	var c condensed
+	if err := ocp.Load(&flat, h.problem.X0, h.problem.Stages, h.problem.Constant); err != nil {
+		return nil, err
+	}
+	if err := c.build(&flat, h.problem.Kinds); err != nil {
+		return nil, err
+	}
+	c.problem.Names, c.problem.RowNames = h.names(&flat, c.Source)
+	return &c.problem, nil
+}
+
+func firstHorizon(m *Model) (*horizon, error) {
+	h, err := newHorizon(m)
+	if err == nil {
+		_, err = h.fill(0, m.X0, m.UPrev, &signals{})
+	}
+	return h, err
+}
+
+// condensed is a bqp.Problem that views the memory of a condensed problem.
+type condensed struct {
+	ocp.Condensed
+	problem bqp.Problem
+	h       mat.SymDense
+	a       mat.Dense
+}
+
+func checkCondensable(p *ocp.Problem) error {
+	if n, m := p.Inputs(), p.Rows(); n > maxCondensed || n*(n+m) > maxDenseEntries {
+		return fmt.Errorf("the condensed problem, with %d variables and %d rows, is too large; only the stagewise method can take this horizon", n, m)
+	}
+	return nil
+}
+
+// build condenses p. It allocates only if the result is larger than any before it.
+func (c *condensed) build(p *ocp.Problem, kinds [][]bqp.Kind) error {
+	if err := checkCondensable(p); err != nil {
+		return err
+	}
+	c.Condense(p)
+	if !(kernel.AbsSum(c.H.Data)+kernel.AbsSum(c.F)+kernel.AbsSum(c.A.Data) < math.Inf(1)) {
+		return errors.New("condensing overflows, as the plant is unstable; only the stagewise method can take this horizon")
+	}
+	h := c.h.RawSymmetric()
+	h.N, h.Stride, h.Data, h.Uplo = c.N, c.N, c.H.Data, blas.Upper
+	c.h.SetRawSymmetric(h)
+	all := kernel.Resize(c.problem.Kinds, c.N)
+	c.problem = bqp.Problem{H: &c.h, F: c.F, Constant: c.Constant, Lb: c.Lower[:c.N], Ub: c.Upper[:c.N], Kinds: all}
+	if c.M > 0 {
+		a := c.a.RawMatrix()
+		a.Rows, a.Cols, a.Stride, a.Data = c.M, c.N, c.N, c.A.Data
+		c.a.SetRawMatrix(a)
+		c.problem.A, c.problem.Bl, c.problem.Bu = &c.a, c.Lower[c.N:], c.Upper[c.N:]
+	}
+	clear(all)
+	for t := range p.Stages {
+		copy(all, kinds[t])
+		all = all[p.Stages[t].Inputs:]
+	}
+	return nil
+}
+
+// names labels the variables and the rows of the condensed problem.
+func (h *horizon) names(p *ocp.Problem, source []int) (variables, rows []string) {
+	labels := make(map[int]string, len(source))
+	for t := range p.Stages {
+		s := &p.Stages[t]
+		for j := h.size() - s.Inputs; j < h.size(); j++ {
+			variables = append(variables, h.name(j, t))
+		}
+		for i := range h.states {
+			labels[s.At+i] = fmt.Sprintf("x%d_t%d", i, t)
+		}
+		for k, r := range h.forms[t].rows {
+			name, index := [...]string{"du", "y", "h", "logic", "region", "box", "tie", "y_terminal", "h_terminal"}[r.kind], r.index
+			if r.kind == regionRow || r.kind == boxRow {
+				index = k
+			}
+			labels[s.RowAt+k] = fmt.Sprintf("%s%d_t%d", name, index, t)
+		}
+	}
+	for _, i := range source {
+		rows = append(rows, labels[i])
+	}
+	return variables, rows
+}
