@@ -1,0 +1,160 @@
+package modelfile
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"example.com/bqp/internal/decode"
+	"example.com/bqp/mpc"
+)
+
+// maxSignal is the most numbers in a signal that is written as rows.
+const maxSignal = 20_000_000
+
+// parser reads one value.
+type parser[T any] func(*decode.Value) (T, error)
+
+// single reads a key that does not vary with time. An absent one gives the zero value.
+func single[T any](in *decode.Fields, key string, read parser[T]) (value T) {
+	if v := in.Get(key); v != nil && in.Err() == nil {
+		var err error
+		value, err = read(v)
+		in.Fail(err)
+	}
+	return value
+}
+
+// isSeries reports whether v is a list of matrices.
+func isSeries(v *decode.Value) bool {
+	first := v.First()
+	return first.IsMap() || first.First().IsList()
+}
+
+func checkSize(v *decode.Value) error {
+	rows, cols, _, err := v.Shape()
+	if err == nil && max(rows, cols) > maxSize {
+		return v.Errorf("it is %d×%d, and a model's limit is %d rows or columns", rows, cols, maxSize)
+	}
+	return err
+}
+
+// matrix reads a matrix, which settles the sizes that are still open.
+func matrix(rows, cols *int) parser[mat.Matrix] {
+	return func(v *decode.Value) (mat.Matrix, error) {
+		if err := checkSize(v); err != nil {
+			return nil, err
+		}
+		m, err := v.Matrix(*rows, *cols)
+		if err != nil || m == nil {
+			return nil, err
+		}
+		*rows, *cols = m.Dims()
+		return m, nil
+	}
+}
+
+// vector is matrix for a vector.
+func vector(n *int) parser[[]float64] {
+	return func(v *decode.Value) ([]float64, error) {
+		if err := checkSize(v); err != nil {
+			return nil, err
+		}
+		x, err := v.Vector(*n)
+		*n = len(x)
+		return x, err
+	}
+}
+
+func bounds(n int, missing float64) parser[[]float64] {
+	return func(v *decode.Value) ([]float64, error) { return v.Bounds(n, missing) }
+}
+
+// weight reads a matrix, a number that stands for that times I, or the list of a diagonal.
+func (r *reader) weight(size *int) parser[mat.Symmetric] {
+	return func(v *decode.Value) (mat.Symmetric, error) {
+		n := *size
+		if n == decode.Any {
+			return nil, v.Errorf("the plant has no such auxiliaries")
+		}
+		if rows, cols, _, err := v.Shape(); err == nil && min(rows, cols) == 1 && (rows*cols == 1 || rows*cols == n) {
+			diagonal, err := v.Vector(decode.Any)
+			if err != nil {
+				return nil, err
+			}
+			return mat.NewDiagDense(n, slices.Repeat(diagonal, n/len(diagonal))), nil
+		}
+		m, err := matrix(size, size)(v)
+		if m == nil {
+			return nil, err
+		}
+		q, skew := mat.NewSymDense(n, nil), 0.0
+		for i := range n {
+			for j := range i + 1 {
+				q.SetSym(i, j, m.At(i, j)/2+m.At(j, i)/2)
+				skew = max(skew, math.Abs(m.At(i, j)-m.At(j, i)))
+			}
+		}
+		if skew > 1e-9*mat.Norm(m, math.Inf(1)) {
+			r.file.Warnings = append(r.file.Warnings, v.Errorf("it is not symmetric, and counts as its symmetric part").Error())
+		}
+		return q, nil
+	}
+}
+
+// signal reads rows over time, {step: …} or {sine: …}.
+func signal(n int) parser[mpc.Signal] {
+	return func(v *decode.Value) (mpc.Signal, error) {
+		if !v.IsMap() || v.Has("shape") || v.Has("diag") {
+			return signalRows(v, n)
+		}
+		in := v.Fields("step", "sine")
+		switch {
+		case in.Err() != nil:
+			return nil, in.Err()
+		case in.Has("step") == in.Has("sine"):
+			return nil, v.Errorf("expected rows, or one of step and sine")
+		case in.Has("step"):
+			return step(in.Get("step"), n)
+		}
+		return sine(in.Get("sine"), n)
+	}
+}
+
+func signalRows(v *decode.Value, n int) (mpc.Signal, error) {
+	if rows, cols, _, err := v.Shape(); err == nil && rows*cols > maxSignal {
+		return nil, v.Errorf("it is %d×%d, and a signal's limit is %d numbers", rows, cols, maxSignal)
+	}
+	m, err := v.Matrix(decode.Any, n)
+	if m == nil {
+		return nil, err
+	}
+	return mpc.Rows(slices.Collect(slices.Chunk(m.RawMatrix().Data, n))), nil
+}
+
+func step(v *decode.Value, n int) (mpc.Signal, error) {
+	in := v.Fields("time", "from", "to")
+	in.Require("to")
+	s := mpc.Step{Time: in.Int("time"), From: in.Bounds("from", n, 0), To: in.Bounds("to", n, 0)}
+	return s, in.Err()
+}
+
+func sine(v *decode.Value, n int) (mpc.Signal, error) {
+	in := v.Fields("amplitude", "period", "radians_per_step", "phase", "offset")
+	in.Require("amplitude")
+	if in.Err() == nil && in.Has("period") == in.Has("radians_per_step") {
+		return nil, v.Errorf("expected one of period, in steps, and radians_per_step")
+	}
+	s := mpc.Sine{
+		Amplitude: in.Bounds("amplitude", n, 0), Frequency: in.Bounds("radians_per_step", n, 0),
+		Phase: in.Bounds("phase", n, 0), Offset: in.Bounds("offset", n, 0),
+	}
+	for _, period := range in.Bounds("period", n, math.Inf(1)) {
+		if period <= 0 {
+			in.Failf("period", "expected a positive number of steps, found %v", period)
+		}
+		s.Frequency = append(s.Frequency, 2*math.Pi/period)
+	}
+	return s, in.Err()
+}
