@@ -50,6 +50,27 @@ func sweepAVX2(dst *float64, src *float64, stride int, rows int, carry *float64,
 func screenAVX2(excess *float32, a *float32, x *float32, lower *float32, upper *float32, panels int, cols int) (row int)
 
 //go:noescape
+func penalty3AVX2(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64
+
+//go:noescape
+func penalty5AVX2(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64
+
+//go:noescape
+func penalty7AVX2(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64
+
+//go:noescape
+func projectRowsAVX2(dst *float64, v *float64, along *float64, rows int, cols int)
+
+//go:noescape
+func stepRowsAVX2(dst *float64, v *float64, a float64, d *float64, rows int, cols int)
+
+//go:noescape
+func scaleRowsAVX2(dst *float64, src *float64, scale *float64, rows int, cols int)
+
+//go:noescape
+func farthestAVX2(x *float64, a float64, y *float64, n int, floor float64) (index int)
+
+//go:noescape
 func dotAVX512(x *float64, y *float64, n int) float64
 
 //go:noescape
@@ -93,6 +114,27 @@ func sweepAVX512(dst *float64, src *float64, stride int, rows int, carry *float6
 
 //go:noescape
 func screenAVX512(excess *float32, a *float32, x *float32, lower *float32, upper *float32, panels int, cols int) (row int)
+
+//go:noescape
+func penalty3AVX512(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64
+
+//go:noescape
+func penalty5AVX512(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64
+
+//go:noescape
+func penalty7AVX512(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64
+
+//go:noescape
+func projectRowsAVX512(dst *float64, v *float64, along *float64, rows int, cols int)
+
+//go:noescape
+func stepRowsAVX512(dst *float64, v *float64, a float64, d *float64, rows int, cols int)
+
+//go:noescape
+func scaleRowsAVX512(dst *float64, src *float64, scale *float64, rows int, cols int)
+
+//go:noescape
+func farthestAVX512(x *float64, a float64, y *float64, n int, floor float64) (index int)
 
 //go:noescape
 func packAVX2(dst *float32, a *float64, stride int, scale *float64, blocks int)

@@ -3330,6 +3330,785 @@ find222:
 	VZEROUPPER
 	RET
 
+// func penalty3AVX2(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·penalty3AVX2(SB), NOSPLIT, $0-80
+	MOVQ         sums+24(FP), AX
+	MOVQ         cols+16(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         u+64(FP), DX
+	MOVQ         $0x3ff0000000000000, BX
+	VMOVQ        BX, X0
+	VBROADCASTSD X0, Y0
+	VXORPD       X1, X1, X1
+	XORQ         BX, BX
+
+sum223:
+	MOVWQZX      (AX), SI
+	SHRQ         $0x01, SI
+	IMULQ        cols+16(FP), SI
+	SHLQ         $0x03, SI
+	ADDQ         v+8(FP), SI
+	VPBROADCASTD (AX), Y2
+	VPSLLQ       $0x3f, Y2, Y2
+	VORPD        Y0, Y2, Y2
+	MOVWQZX      2(AX), DI
+	SHRQ         $0x01, DI
+	IMULQ        cols+16(FP), DI
+	SHLQ         $0x03, DI
+	ADDQ         v+8(FP), DI
+	VPBROADCASTD 2(AX), Y3
+	VPSLLQ       $0x3f, Y3, Y3
+	VORPD        Y0, Y3, Y3
+	MOVWQZX      4(AX), R8
+	SHRQ         $0x01, R8
+	IMULQ        cols+16(FP), R8
+	SHLQ         $0x03, R8
+	ADDQ         v+8(FP), R8
+	VPBROADCASTD 4(AX), Y4
+	VPSLLQ       $0x3f, Y4, Y4
+	VORPD        Y0, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	XORQ         R9, R9
+
+across225:
+	VMULPD       (SI)(R9*1), Y2, Y6
+	VFMADD231PD  (DI)(R9*1), Y3, Y6
+	VFMADD231PD  (R8)(R9*1), Y4, Y6
+	VMOVUPD      Y6, (DX)(R9*1)
+	VFMADD231PD  Y6, Y6, Y5
+	VMULPD       32(SI)(R9*1), Y2, Y6
+	VFMADD231PD  32(DI)(R9*1), Y3, Y6
+	VFMADD231PD  32(R8)(R9*1), Y4, Y6
+	VMOVUPD      Y6, 32(DX)(R9*1)
+	VFMADD231PD  Y6, Y6, Y5
+	ADDQ         $0x40, R9
+	CMPQ         R9, CX
+	JL           across225
+	VEXTRACTF128 $0x01, Y5, X6
+	VADDPD       X6, X5, X5
+	VUNPCKHPD    X5, X5, X6
+	VADDSD       X6, X5, X5
+	VSUBSD       X5, X0, X5
+	VMULSD       halfRho+56(FP), X5, X5
+	MOVQ         lambda+40(FP), R9
+	VADDSD       (R9)(BX*8), X5, X5
+	MOVQ         mu+48(FP), R9
+	VMOVSD       X5, (R9)(BX*8)
+	VXORPD       X6, X6, X6
+	VUCOMISD     X6, X5
+	JLS          next224
+	VFMADD231SD  X5, X5, X1
+	VBROADCASTSD X5, Y5
+	MOVQ         dst+0(FP), R9
+	SUBQ         v+8(FP), R9
+	ADDQ         R9, SI
+	ADDQ         R9, DI
+	ADDQ         R9, R8
+	XORQ         R9, R9
+
+across226:
+	VMULPD       (DX)(R9*1), Y5, Y6
+	VMOVUPD      (SI)(R9*1), Y7
+	VFNMADD231PD Y6, Y2, Y7
+	VMOVUPD      Y7, (SI)(R9*1)
+	VMOVUPD      (DI)(R9*1), Y7
+	VFNMADD231PD Y6, Y3, Y7
+	VMOVUPD      Y7, (DI)(R9*1)
+	VMOVUPD      (R8)(R9*1), Y7
+	VFNMADD231PD Y6, Y4, Y7
+	VMOVUPD      Y7, (R8)(R9*1)
+	VMULPD       32(DX)(R9*1), Y5, Y6
+	VMOVUPD      32(SI)(R9*1), Y7
+	VFNMADD231PD Y6, Y2, Y7
+	VMOVUPD      Y7, 32(SI)(R9*1)
+	VMOVUPD      32(DI)(R9*1), Y7
+	VFNMADD231PD Y6, Y3, Y7
+	VMOVUPD      Y7, 32(DI)(R9*1)
+	VMOVUPD      32(R8)(R9*1), Y7
+	VFNMADD231PD Y6, Y4, Y7
+	VMOVUPD      Y7, 32(R8)(R9*1)
+	ADDQ         $0x40, R9
+	CMPQ         R9, CX
+	JL           across226
+
+next224:
+	ADDQ  $0x10, AX
+	INCQ  BX
+	CMPQ  BX, count+32(FP)
+	JL    sum223
+	VZEROUPPER
+	MOVSD X1, ret+72(FP)
+	RET
+
+// func penalty5AVX2(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·penalty5AVX2(SB), NOSPLIT, $0-80
+	MOVQ         sums+24(FP), AX
+	MOVQ         cols+16(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         u+64(FP), DX
+	MOVQ         $0x3ff0000000000000, BX
+	VMOVQ        BX, X0
+	VBROADCASTSD X0, Y0
+	VXORPD       X1, X1, X1
+	XORQ         BX, BX
+
+sum227:
+	MOVWQZX      (AX), SI
+	SHRQ         $0x01, SI
+	IMULQ        cols+16(FP), SI
+	SHLQ         $0x03, SI
+	ADDQ         v+8(FP), SI
+	VPBROADCASTD (AX), Y2
+	VPSLLQ       $0x3f, Y2, Y2
+	VORPD        Y0, Y2, Y2
+	MOVWQZX      2(AX), DI
+	SHRQ         $0x01, DI
+	IMULQ        cols+16(FP), DI
+	SHLQ         $0x03, DI
+	ADDQ         v+8(FP), DI
+	VPBROADCASTD 2(AX), Y3
+	VPSLLQ       $0x3f, Y3, Y3
+	VORPD        Y0, Y3, Y3
+	MOVWQZX      4(AX), R8
+	SHRQ         $0x01, R8
+	IMULQ        cols+16(FP), R8
+	SHLQ         $0x03, R8
+	ADDQ         v+8(FP), R8
+	VPBROADCASTD 4(AX), Y4
+	VPSLLQ       $0x3f, Y4, Y4
+	VORPD        Y0, Y4, Y4
+	MOVWQZX      6(AX), R9
+	SHRQ         $0x01, R9
+	IMULQ        cols+16(FP), R9
+	SHLQ         $0x03, R9
+	ADDQ         v+8(FP), R9
+	VPBROADCASTD 6(AX), Y5
+	VPSLLQ       $0x3f, Y5, Y5
+	VORPD        Y0, Y5, Y5
+	MOVWQZX      8(AX), R10
+	SHRQ         $0x01, R10
+	IMULQ        cols+16(FP), R10
+	SHLQ         $0x03, R10
+	ADDQ         v+8(FP), R10
+	VPBROADCASTD 8(AX), Y6
+	VPSLLQ       $0x3f, Y6, Y6
+	VORPD        Y0, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	XORQ         R11, R11
+
+across229:
+	VMULPD       (SI)(R11*1), Y2, Y8
+	VFMADD231PD  (DI)(R11*1), Y3, Y8
+	VFMADD231PD  (R8)(R11*1), Y4, Y8
+	VFMADD231PD  (R9)(R11*1), Y5, Y8
+	VFMADD231PD  (R10)(R11*1), Y6, Y8
+	VMOVUPD      Y8, (DX)(R11*1)
+	VFMADD231PD  Y8, Y8, Y7
+	VMULPD       32(SI)(R11*1), Y2, Y8
+	VFMADD231PD  32(DI)(R11*1), Y3, Y8
+	VFMADD231PD  32(R8)(R11*1), Y4, Y8
+	VFMADD231PD  32(R9)(R11*1), Y5, Y8
+	VFMADD231PD  32(R10)(R11*1), Y6, Y8
+	VMOVUPD      Y8, 32(DX)(R11*1)
+	VFMADD231PD  Y8, Y8, Y7
+	ADDQ         $0x40, R11
+	CMPQ         R11, CX
+	JL           across229
+	VEXTRACTF128 $0x01, Y7, X8
+	VADDPD       X8, X7, X7
+	VUNPCKHPD    X7, X7, X8
+	VADDSD       X8, X7, X7
+	VSUBSD       X7, X0, X7
+	VMULSD       halfRho+56(FP), X7, X7
+	MOVQ         lambda+40(FP), R11
+	VADDSD       (R11)(BX*8), X7, X7
+	MOVQ         mu+48(FP), R11
+	VMOVSD       X7, (R11)(BX*8)
+	VXORPD       X8, X8, X8
+	VUCOMISD     X8, X7
+	JLS          next228
+	VFMADD231SD  X7, X7, X1
+	VBROADCASTSD X7, Y7
+	MOVQ         dst+0(FP), R11
+	SUBQ         v+8(FP), R11
+	ADDQ         R11, SI
+	ADDQ         R11, DI
+	ADDQ         R11, R8
+	ADDQ         R11, R9
+	ADDQ         R11, R10
+	XORQ         R11, R11
+
+across230:
+	VMULPD       (DX)(R11*1), Y7, Y8
+	VMOVUPD      (SI)(R11*1), Y9
+	VFNMADD231PD Y8, Y2, Y9
+	VMOVUPD      Y9, (SI)(R11*1)
+	VMOVUPD      (DI)(R11*1), Y9
+	VFNMADD231PD Y8, Y3, Y9
+	VMOVUPD      Y9, (DI)(R11*1)
+	VMOVUPD      (R8)(R11*1), Y9
+	VFNMADD231PD Y8, Y4, Y9
+	VMOVUPD      Y9, (R8)(R11*1)
+	VMOVUPD      (R9)(R11*1), Y9
+	VFNMADD231PD Y8, Y5, Y9
+	VMOVUPD      Y9, (R9)(R11*1)
+	VMOVUPD      (R10)(R11*1), Y9
+	VFNMADD231PD Y8, Y6, Y9
+	VMOVUPD      Y9, (R10)(R11*1)
+	VMULPD       32(DX)(R11*1), Y7, Y8
+	VMOVUPD      32(SI)(R11*1), Y9
+	VFNMADD231PD Y8, Y2, Y9
+	VMOVUPD      Y9, 32(SI)(R11*1)
+	VMOVUPD      32(DI)(R11*1), Y9
+	VFNMADD231PD Y8, Y3, Y9
+	VMOVUPD      Y9, 32(DI)(R11*1)
+	VMOVUPD      32(R8)(R11*1), Y9
+	VFNMADD231PD Y8, Y4, Y9
+	VMOVUPD      Y9, 32(R8)(R11*1)
+	VMOVUPD      32(R9)(R11*1), Y9
+	VFNMADD231PD Y8, Y5, Y9
+	VMOVUPD      Y9, 32(R9)(R11*1)
+	VMOVUPD      32(R10)(R11*1), Y9
+	VFNMADD231PD Y8, Y6, Y9
+	VMOVUPD      Y9, 32(R10)(R11*1)
+	ADDQ         $0x40, R11
+	CMPQ         R11, CX
+	JL           across230
+
+next228:
+	ADDQ  $0x10, AX
+	INCQ  BX
+	CMPQ  BX, count+32(FP)
+	JL    sum227
+	VZEROUPPER
+	MOVSD X1, ret+72(FP)
+	RET
+
+// func penalty7AVX2(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·penalty7AVX2(SB), NOSPLIT, $0-80
+	MOVQ         sums+24(FP), AX
+	MOVQ         cols+16(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         u+64(FP), DX
+	MOVQ         $0x3ff0000000000000, BX
+	VMOVQ        BX, X0
+	VBROADCASTSD X0, Y0
+	VXORPD       X1, X1, X1
+	XORQ         BX, BX
+
+sum231:
+	MOVWQZX      (AX), SI
+	SHRQ         $0x01, SI
+	IMULQ        cols+16(FP), SI
+	SHLQ         $0x03, SI
+	ADDQ         v+8(FP), SI
+	VPBROADCASTD (AX), Y2
+	VPSLLQ       $0x3f, Y2, Y2
+	VORPD        Y0, Y2, Y2
+	MOVWQZX      2(AX), DI
+	SHRQ         $0x01, DI
+	IMULQ        cols+16(FP), DI
+	SHLQ         $0x03, DI
+	ADDQ         v+8(FP), DI
+	VPBROADCASTD 2(AX), Y3
+	VPSLLQ       $0x3f, Y3, Y3
+	VORPD        Y0, Y3, Y3
+	MOVWQZX      4(AX), R8
+	SHRQ         $0x01, R8
+	IMULQ        cols+16(FP), R8
+	SHLQ         $0x03, R8
+	ADDQ         v+8(FP), R8
+	VPBROADCASTD 4(AX), Y4
+	VPSLLQ       $0x3f, Y4, Y4
+	VORPD        Y0, Y4, Y4
+	MOVWQZX      6(AX), R9
+	SHRQ         $0x01, R9
+	IMULQ        cols+16(FP), R9
+	SHLQ         $0x03, R9
+	ADDQ         v+8(FP), R9
+	VPBROADCASTD 6(AX), Y5
+	VPSLLQ       $0x3f, Y5, Y5
+	VORPD        Y0, Y5, Y5
+	MOVWQZX      8(AX), R10
+	SHRQ         $0x01, R10
+	IMULQ        cols+16(FP), R10
+	SHLQ         $0x03, R10
+	ADDQ         v+8(FP), R10
+	VPBROADCASTD 8(AX), Y6
+	VPSLLQ       $0x3f, Y6, Y6
+	VORPD        Y0, Y6, Y6
+	MOVWQZX      10(AX), R11
+	SHRQ         $0x01, R11
+	IMULQ        cols+16(FP), R11
+	SHLQ         $0x03, R11
+	ADDQ         v+8(FP), R11
+	VPBROADCASTD 10(AX), Y7
+	VPSLLQ       $0x3f, Y7, Y7
+	VORPD        Y0, Y7, Y7
+	MOVWQZX      12(AX), R12
+	SHRQ         $0x01, R12
+	IMULQ        cols+16(FP), R12
+	SHLQ         $0x03, R12
+	ADDQ         v+8(FP), R12
+	VPBROADCASTD 12(AX), Y8
+	VPSLLQ       $0x3f, Y8, Y8
+	VORPD        Y0, Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	XORQ         R13, R13
+
+across233:
+	VMULPD       (SI)(R13*1), Y2, Y10
+	VFMADD231PD  (DI)(R13*1), Y3, Y10
+	VFMADD231PD  (R8)(R13*1), Y4, Y10
+	VFMADD231PD  (R9)(R13*1), Y5, Y10
+	VFMADD231PD  (R10)(R13*1), Y6, Y10
+	VFMADD231PD  (R11)(R13*1), Y7, Y10
+	VFMADD231PD  (R12)(R13*1), Y8, Y10
+	VMOVUPD      Y10, (DX)(R13*1)
+	VFMADD231PD  Y10, Y10, Y9
+	VMULPD       32(SI)(R13*1), Y2, Y10
+	VFMADD231PD  32(DI)(R13*1), Y3, Y10
+	VFMADD231PD  32(R8)(R13*1), Y4, Y10
+	VFMADD231PD  32(R9)(R13*1), Y5, Y10
+	VFMADD231PD  32(R10)(R13*1), Y6, Y10
+	VFMADD231PD  32(R11)(R13*1), Y7, Y10
+	VFMADD231PD  32(R12)(R13*1), Y8, Y10
+	VMOVUPD      Y10, 32(DX)(R13*1)
+	VFMADD231PD  Y10, Y10, Y9
+	ADDQ         $0x40, R13
+	CMPQ         R13, CX
+	JL           across233
+	VEXTRACTF128 $0x01, Y9, X10
+	VADDPD       X10, X9, X9
+	VUNPCKHPD    X9, X9, X10
+	VADDSD       X10, X9, X9
+	VSUBSD       X9, X0, X9
+	VMULSD       halfRho+56(FP), X9, X9
+	MOVQ         lambda+40(FP), R13
+	VADDSD       (R13)(BX*8), X9, X9
+	MOVQ         mu+48(FP), R13
+	VMOVSD       X9, (R13)(BX*8)
+	VXORPD       X10, X10, X10
+	VUCOMISD     X10, X9
+	JLS          next232
+	VFMADD231SD  X9, X9, X1
+	VBROADCASTSD X9, Y9
+	MOVQ         dst+0(FP), R13
+	SUBQ         v+8(FP), R13
+	ADDQ         R13, SI
+	ADDQ         R13, DI
+	ADDQ         R13, R8
+	ADDQ         R13, R9
+	ADDQ         R13, R10
+	ADDQ         R13, R11
+	ADDQ         R13, R12
+	XORQ         R13, R13
+
+across234:
+	VMULPD       (DX)(R13*1), Y9, Y10
+	VMOVUPD      (SI)(R13*1), Y11
+	VFNMADD231PD Y10, Y2, Y11
+	VMOVUPD      Y11, (SI)(R13*1)
+	VMOVUPD      (DI)(R13*1), Y11
+	VFNMADD231PD Y10, Y3, Y11
+	VMOVUPD      Y11, (DI)(R13*1)
+	VMOVUPD      (R8)(R13*1), Y11
+	VFNMADD231PD Y10, Y4, Y11
+	VMOVUPD      Y11, (R8)(R13*1)
+	VMOVUPD      (R9)(R13*1), Y11
+	VFNMADD231PD Y10, Y5, Y11
+	VMOVUPD      Y11, (R9)(R13*1)
+	VMOVUPD      (R10)(R13*1), Y11
+	VFNMADD231PD Y10, Y6, Y11
+	VMOVUPD      Y11, (R10)(R13*1)
+	VMOVUPD      (R11)(R13*1), Y11
+	VFNMADD231PD Y10, Y7, Y11
+	VMOVUPD      Y11, (R11)(R13*1)
+	VMOVUPD      (R12)(R13*1), Y11
+	VFNMADD231PD Y10, Y8, Y11
+	VMOVUPD      Y11, (R12)(R13*1)
+	VMULPD       32(DX)(R13*1), Y9, Y10
+	VMOVUPD      32(SI)(R13*1), Y11
+	VFNMADD231PD Y10, Y2, Y11
+	VMOVUPD      Y11, 32(SI)(R13*1)
+	VMOVUPD      32(DI)(R13*1), Y11
+	VFNMADD231PD Y10, Y3, Y11
+	VMOVUPD      Y11, 32(DI)(R13*1)
+	VMOVUPD      32(R8)(R13*1), Y11
+	VFNMADD231PD Y10, Y4, Y11
+	VMOVUPD      Y11, 32(R8)(R13*1)
+	VMOVUPD      32(R9)(R13*1), Y11
+	VFNMADD231PD Y10, Y5, Y11
+	VMOVUPD      Y11, 32(R9)(R13*1)
+	VMOVUPD      32(R10)(R13*1), Y11
+	VFNMADD231PD Y10, Y6, Y11
+	VMOVUPD      Y11, 32(R10)(R13*1)
+	VMOVUPD      32(R11)(R13*1), Y11
+	VFNMADD231PD Y10, Y7, Y11
+	VMOVUPD      Y11, 32(R11)(R13*1)
+	VMOVUPD      32(R12)(R13*1), Y11
+	VFNMADD231PD Y10, Y8, Y11
+	VMOVUPD      Y11, 32(R12)(R13*1)
+	ADDQ         $0x40, R13
+	CMPQ         R13, CX
+	JL           across234
+
+next232:
+	ADDQ  $0x10, AX
+	INCQ  BX
+	CMPQ  BX, count+32(FP)
+	JL    sum231
+	VZEROUPPER
+	MOVSD X1, ret+72(FP)
+	RET
+
+// func projectRowsAVX2(dst *float64, v *float64, along *float64, rows int, cols int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·projectRowsAVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ v+8(FP), CX
+	MOVQ along+16(FP), DX
+	MOVQ cols+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ rows+24(FP), SI
+	CMPQ SI, $0x00000001
+	JL   done236
+
+loop235:
+	VXORPD Y0, Y0, Y0
+	XORQ   DI, DI
+
+across237:
+	VMOVUPD      (AX)(DI*1), Y1
+	VFMADD231PD  (CX)(DI*1), Y1, Y0
+	VMOVUPD      32(AX)(DI*1), Y1
+	VFMADD231PD  32(CX)(DI*1), Y1, Y0
+	ADDQ         $0x40, DI
+	CMPQ         DI, BX
+	JL           across237
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDSD       X1, X0, X0
+	VMOVSD       X0, (DX)
+	VBROADCASTSD X0, Y0
+	XORQ         DI, DI
+
+across238:
+	VMOVUPD      (AX)(DI*1), Y1
+	VFNMADD231PD (CX)(DI*1), Y0, Y1
+	VMOVUPD      Y1, (AX)(DI*1)
+	VMOVUPD      32(AX)(DI*1), Y1
+	VFNMADD231PD 32(CX)(DI*1), Y0, Y1
+	VMOVUPD      Y1, 32(AX)(DI*1)
+	ADDQ         $0x40, DI
+	CMPQ         DI, BX
+	JL           across238
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         $0x08, DX
+	SUBQ         $0x00000001, SI
+	CMPQ         SI, $0x00000001
+	JGE          loop235
+
+done236:
+	VZEROUPPER
+	RET
+
+// func stepRowsAVX2(dst *float64, v *float64, a float64, d *float64, rows int, cols int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·stepRowsAVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         v+8(FP), CX
+	MOVQ         d+24(FP), DX
+	MOVQ         cols+40(FP), BX
+	SHLQ         $0x03, BX
+	VBROADCASTSD a+16(FP), Y0
+	MOVQ         $0x3ff0000000000000, SI
+	VMOVQ        SI, X1
+	VBROADCASTSD X1, Y1
+	MOVQ         rows+32(FP), SI
+	CMPQ         SI, $0x00000001
+	JL           done240
+
+loop239:
+	VXORPD Y2, Y2, Y2
+	XORQ   DI, DI
+
+across241:
+	VMOVUPD      (CX)(DI*1), Y3
+	VFMADD231PD  (DX)(DI*1), Y0, Y3
+	VMOVUPD      Y3, (AX)(DI*1)
+	VFMADD231PD  Y3, Y3, Y2
+	VMOVUPD      32(CX)(DI*1), Y3
+	VFMADD231PD  32(DX)(DI*1), Y0, Y3
+	VMOVUPD      Y3, 32(AX)(DI*1)
+	VFMADD231PD  Y3, Y3, Y2
+	ADDQ         $0x40, DI
+	CMPQ         DI, BX
+	JL           across241
+	VEXTRACTF128 $0x01, Y2, X3
+	VADDPD       X3, X2, X2
+	VUNPCKHPD    X2, X2, X3
+	VADDSD       X3, X2, X2
+	VSQRTSD      X2, X2, X2
+	VDIVSD       X2, X1, X2
+	VBROADCASTSD X2, Y2
+	XORQ         DI, DI
+
+across242:
+	VMULPD  (AX)(DI*1), Y2, Y3
+	VMOVUPD Y3, (AX)(DI*1)
+	VMULPD  32(AX)(DI*1), Y2, Y3
+	VMOVUPD Y3, 32(AX)(DI*1)
+	ADDQ    $0x40, DI
+	CMPQ    DI, BX
+	JL      across242
+	ADDQ    BX, AX
+	ADDQ    BX, CX
+	ADDQ    BX, DX
+	SUBQ    $0x00000001, SI
+	CMPQ    SI, $0x00000001
+	JGE     loop239
+
+done240:
+	VZEROUPPER
+	RET
+
+// func scaleRowsAVX2(dst *float64, src *float64, scale *float64, rows int, cols int)
+// Requires: AVX
+TEXT ·scaleRowsAVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ scale+16(FP), DX
+	MOVQ cols+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ rows+24(FP), SI
+	CMPQ SI, $0x00000001
+	JL   done244
+
+loop243:
+	VBROADCASTSD (DX), Y0
+	XORQ         DI, DI
+
+across245:
+	VMULPD  (CX)(DI*1), Y0, Y1
+	VMOVUPD Y1, (AX)(DI*1)
+	VMULPD  32(CX)(DI*1), Y0, Y1
+	VMOVUPD Y1, 32(AX)(DI*1)
+	ADDQ    $0x40, DI
+	CMPQ    DI, BX
+	JL      across245
+	ADDQ    BX, AX
+	ADDQ    BX, CX
+	ADDQ    $0x08, DX
+	SUBQ    $0x00000001, SI
+	CMPQ    SI, $0x00000001
+	JGE     loop243
+
+done244:
+	VZEROUPPER
+	RET
+
+// func farthestAVX2(x *float64, a float64, y *float64, n int, floor float64) (index int)
+// Requires: AVX, AVX2, BMI, FMA3
+TEXT ·farthestAVX2(SB), NOSPLIT, $0-48
+	VBROADCASTSD a+8(FP), Y0
+	MOVQ         $0x7fffffffffffffff, AX
+	VMOVQ        AX, X1
+	VBROADCASTSD X1, Y1
+	VXORPD       Y2, Y2, Y2
+	MOVQ         x+0(FP), AX
+	MOVQ         y+16(FP), CX
+	MOVQ         n+24(FP), DX
+	CMPQ         DX, $0x00000010
+	JL           done248
+
+loop247:
+	VMOVUPD     (AX), Y3
+	VFMADD231PD (CX), Y0, Y3
+	VANDPD      Y1, Y3, Y3
+	VMAXPD      Y2, Y3, Y2
+	VMOVUPD     32(AX), Y3
+	VFMADD231PD 32(CX), Y0, Y3
+	VANDPD      Y1, Y3, Y3
+	VMAXPD      Y2, Y3, Y2
+	VMOVUPD     64(AX), Y3
+	VFMADD231PD 64(CX), Y0, Y3
+	VANDPD      Y1, Y3, Y3
+	VMAXPD      Y2, Y3, Y2
+	VMOVUPD     96(AX), Y3
+	VFMADD231PD 96(CX), Y0, Y3
+	VANDPD      Y1, Y3, Y3
+	VMAXPD      Y2, Y3, Y2
+	ADDQ        $0x00000080, AX
+	ADDQ        $0x00000080, CX
+	SUBQ        $0x00000010, DX
+	CMPQ        DX, $0x00000010
+	JGE         loop247
+
+done248:
+	CMPQ DX, $0x00000004
+	JL   done250
+
+loop249:
+	VMOVUPD     (AX), Y3
+	VFMADD231PD (CX), Y0, Y3
+	VANDPD      Y1, Y3, Y3
+	VMAXPD      Y2, Y3, Y2
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, CX
+	SUBQ        $0x00000004, DX
+	CMPQ        DX, $0x00000004
+	JGE         loop249
+
+done250:
+	TESTQ       DX, DX
+	JZ          done251
+	MOVQ        DX, BX
+	LEAQ        laneMasks<>+0(SB), DX
+	NEGQ        BX
+	VMOVUPD     32(DX)(BX*8), Y3
+	VMASKMOVPD  (AX), Y3, Y4
+	VMASKMOVPD  (CX), Y3, Y3
+	VFMADD231PD Y3, Y0, Y4
+	VANDPD      Y1, Y4, Y4
+	VMAXPD      Y2, Y4, Y2
+
+done251:
+	MOVQ         $-1, AX
+	VEXTRACTF128 $0x01, Y2, X3
+	VMAXPD       X3, X2, X2
+	VUNPCKHPD    X2, X2, X3
+	VMAXSD       X3, X2, X2
+	VUCOMISD     floor+32(FP), X2
+	JLS          found246
+	VBROADCASTSD X2, Y2
+	MOVQ         x+0(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         n+24(FP), BX
+	CMPQ         BX, $0x00000010
+	JL           done253
+
+loop252:
+	VMOVUPD     (CX), Y3
+	VFMADD231PD (DX), Y0, Y3
+	VANDPD      Y1, Y3, Y3
+	VCMPPD      $0x00, Y2, Y3, Y3
+	VMOVMSKPD   Y3, SI
+	TZCNTL      SI, SI
+	JCS         later254
+	LEAQ        (CX), AX
+	SUBQ        x+0(FP), AX
+	SHRQ        $0x03, AX
+	ADDQ        SI, AX
+	JMP         found246
+
+later254:
+	VMOVUPD     32(CX), Y3
+	VFMADD231PD 32(DX), Y0, Y3
+	VANDPD      Y1, Y3, Y3
+	VCMPPD      $0x00, Y2, Y3, Y3
+	VMOVMSKPD   Y3, SI
+	TZCNTL      SI, SI
+	JCS         later255
+	LEAQ        32(CX), AX
+	SUBQ        x+0(FP), AX
+	SHRQ        $0x03, AX
+	ADDQ        SI, AX
+	JMP         found246
+
+later255:
+	VMOVUPD     64(CX), Y3
+	VFMADD231PD 64(DX), Y0, Y3
+	VANDPD      Y1, Y3, Y3
+	VCMPPD      $0x00, Y2, Y3, Y3
+	VMOVMSKPD   Y3, SI
+	TZCNTL      SI, SI
+	JCS         later256
+	LEAQ        64(CX), AX
+	SUBQ        x+0(FP), AX
+	SHRQ        $0x03, AX
+	ADDQ        SI, AX
+	JMP         found246
+
+later256:
+	VMOVUPD     96(CX), Y3
+	VFMADD231PD 96(DX), Y0, Y3
+	VANDPD      Y1, Y3, Y3
+	VCMPPD      $0x00, Y2, Y3, Y3
+	VMOVMSKPD   Y3, SI
+	TZCNTL      SI, SI
+	JCS         later257
+	LEAQ        96(CX), AX
+	SUBQ        x+0(FP), AX
+	SHRQ        $0x03, AX
+	ADDQ        SI, AX
+	JMP         found246
+
+later257:
+	ADDQ $0x00000080, CX
+	ADDQ $0x00000080, DX
+	SUBQ $0x00000010, BX
+	CMPQ BX, $0x00000010
+	JGE  loop252
+
+done253:
+	CMPQ BX, $0x00000004
+	JL   done259
+
+loop258:
+	VMOVUPD     (CX), Y3
+	VFMADD231PD (DX), Y0, Y3
+	VANDPD      Y1, Y3, Y3
+	VCMPPD      $0x00, Y2, Y3, Y3
+	VMOVMSKPD   Y3, SI
+	TZCNTL      SI, SI
+	JCS         later260
+	LEAQ        (CX), AX
+	SUBQ        x+0(FP), AX
+	SHRQ        $0x03, AX
+	ADDQ        SI, AX
+	JMP         found246
+
+later260:
+	ADDQ $0x00000020, CX
+	ADDQ $0x00000020, DX
+	SUBQ $0x00000004, BX
+	CMPQ BX, $0x00000004
+	JGE  loop258
+
+done259:
+	TESTQ       BX, BX
+	JZ          done261
+	MOVQ        BX, SI
+	LEAQ        laneMasks<>+0(SB), BX
+	NEGQ        SI
+	VMOVUPD     32(BX)(SI*8), Y3
+	VMASKMOVPD  (CX), Y3, Y4
+	VMASKMOVPD  (DX), Y3, Y3
+	VFMADD231PD Y3, Y0, Y4
+	VANDPD      Y1, Y4, Y4
+	VCMPPD      $0x00, Y2, Y4, Y4
+	VMOVMSKPD   Y4, DX
+	TZCNTL      DX, DX
+	JCS         later262
+	LEAQ        (CX), AX
+	SUBQ        x+0(FP), AX
+	SHRQ        $0x03, AX
+	ADDQ        DX, AX
+	JMP         found246
+
+later262:
+done261:
+found246:
+	MOVQ AX, index+40(FP)
+	VZEROUPPER
+	RET
+
 // func dotAVX512(x *float64, y *float64, n int) float64
 // Requires: AVX, AVX512DQ, AVX512F, SSE2
 TEXT ·dotAVX512(SB), NOSPLIT, $0-32
@@ -3341,9 +4120,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-32
 	MOVQ   y+8(FP), CX
 	MOVQ   n+16(FP), DX
 	CMPQ   DX, $0x00000020
-	JL     done224
+	JL     done264
 
-loop223:
+loop263:
 	VMOVUPD     (AX), Z4
 	VFMADD231PD (CX), Z4, Z0
 	VMOVUPD     64(AX), Z4
@@ -3356,24 +4135,24 @@ loop223:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop223
+	JGE         loop263
 
-done224:
+done264:
 	CMPQ DX, $0x00000008
-	JL   done226
+	JL   done266
 
-loop225:
+loop265:
 	VMOVUPD     (AX), Z4
 	VFMADD231PD (CX), Z4, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop225
+	JGE         loop265
 
-done226:
+done266:
 	TESTQ       DX, DX
-	JZ          done227
+	JZ          done267
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -3382,7 +4161,7 @@ done226:
 	VMOVUPD.Z   (AX), K1, Z5
 	VFMADD231PD Z4, Z5, Z1
 
-done227:
+done267:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -3410,9 +4189,9 @@ TEXT ·absSumAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+8(FP), CX
 	MOVQ         n+16(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done229
+	JL           done269
 
-loop228:
+loop268:
 	VANDPD (AX), Z4, Z5
 	VADDPD Z5, Z0, Z0
 	VANDPD 64(AX), Z4, Z5
@@ -3425,24 +4204,24 @@ loop228:
 	ADDQ   $0x00000100, CX
 	SUBQ   $0x00000020, DX
 	CMPQ   DX, $0x00000020
-	JGE    loop228
+	JGE    loop268
 
-done229:
+done269:
 	CMPQ DX, $0x00000008
-	JL   done231
+	JL   done271
 
-loop230:
+loop270:
 	VANDPD (AX), Z4, Z5
 	VADDPD Z5, Z0, Z0
 	ADDQ   $0x00000040, AX
 	ADDQ   $0x00000040, CX
 	SUBQ   $0x00000008, DX
 	CMPQ   DX, $0x00000008
-	JGE    loop230
+	JGE    loop270
 
-done231:
+done271:
 	TESTQ     DX, DX
-	JZ        done232
+	JZ        done272
 	XORQ      CX, CX
 	BTSQ      DX, CX
 	DECQ      CX
@@ -3451,7 +4230,7 @@ done231:
 	VANDPD    Z5, Z4, Z4
 	VADDPD    Z4, Z1, Z1
 
-done232:
+done272:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -3479,9 +4258,9 @@ TEXT ·absDotAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+8(FP), CX
 	MOVQ         n+16(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done234
+	JL           done274
 
-loop233:
+loop273:
 	VANDPD      (AX), Z4, Z5
 	VFMADD231PD (CX), Z5, Z0
 	VANDPD      64(AX), Z4, Z5
@@ -3494,24 +4273,24 @@ loop233:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop233
+	JGE         loop273
 
-done234:
+done274:
 	CMPQ DX, $0x00000008
-	JL   done236
+	JL   done276
 
-loop235:
+loop275:
 	VANDPD      (AX), Z4, Z5
 	VFMADD231PD (CX), Z5, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop235
+	JGE         loop275
 
-done236:
+done276:
 	TESTQ       DX, DX
-	JZ          done237
+	JZ          done277
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -3521,7 +4300,7 @@ done236:
 	VANDPD      Z6, Z4, Z4
 	VFMADD231PD Z5, Z4, Z1
 
-done237:
+done277:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -3543,9 +4322,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done239
+	JL           done279
 
-loop238:
+loop278:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -3562,13 +4341,13 @@ loop238:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop238
+	JGE         loop278
 
-done239:
+done279:
 	CMPQ DX, $0x00000008
-	JL   done241
+	JL   done281
 
-loop240:
+loop280:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -3576,11 +4355,11 @@ loop240:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop240
+	JGE         loop280
 
-done241:
+done281:
 	TESTQ       DX, DX
-	JZ          done242
+	JZ          done282
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -3590,7 +4369,7 @@ done241:
 	VFMADD213PD Z2, Z0, Z1
 	VMOVUPD     Z1, K1, (CX)
 
-done242:
+done282:
 	VZEROUPPER
 	RET
 
@@ -3605,9 +4384,9 @@ TEXT ·addAbsAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done244
+	JL           done284
 
-loop243:
+loop283:
 	VANDPD      (AX), Z1, Z2
 	VFMADD213PD (CX), Z0, Z2
 	VMOVUPD     Z2, (CX)
@@ -3624,13 +4403,13 @@ loop243:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop243
+	JGE         loop283
 
-done244:
+done284:
 	CMPQ DX, $0x00000008
-	JL   done246
+	JL   done286
 
-loop245:
+loop285:
 	VANDPD      (AX), Z1, Z2
 	VFMADD213PD (CX), Z0, Z2
 	VMOVUPD     Z2, (CX)
@@ -3638,11 +4417,11 @@ loop245:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop245
+	JGE         loop285
 
-done246:
+done286:
 	TESTQ       DX, DX
-	JZ          done247
+	JZ          done287
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -3653,7 +4432,7 @@ done246:
 	VFMADD213PD Z2, Z0, Z1
 	VMOVUPD     Z1, K1, (CX)
 
-done247:
+done287:
 	VZEROUPPER
 	RET
 
@@ -3665,9 +4444,9 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done249
+	JL           done289
 
-loop248:
+loop288:
 	VMULPD  (AX), Z0, Z1
 	VMOVUPD Z1, (CX)
 	VMULPD  64(AX), Z0, Z1
@@ -3680,24 +4459,24 @@ loop248:
 	ADDQ    $0x00000100, CX
 	SUBQ    $0x00000020, DX
 	CMPQ    DX, $0x00000020
-	JGE     loop248
+	JGE     loop288
 
-done249:
+done289:
 	CMPQ DX, $0x00000008
-	JL   done251
+	JL   done291
 
-loop250:
+loop290:
 	VMULPD  (AX), Z0, Z1
 	VMOVUPD Z1, (CX)
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000040, CX
 	SUBQ    $0x00000008, DX
 	CMPQ    DX, $0x00000008
-	JGE     loop250
+	JGE     loop290
 
-done251:
+done291:
 	TESTQ     DX, DX
-	JZ        done252
+	JZ        done292
 	XORQ      BX, BX
 	BTSQ      DX, BX
 	DECQ      BX
@@ -3706,7 +4485,7 @@ done251:
 	VMULPD    Z1, Z0, Z0
 	VMOVUPD   Z0, K1, (CX)
 
-done252:
+done292:
 	VZEROUPPER
 	RET
 
@@ -3719,9 +4498,9 @@ TEXT ·rotateAVX512(SB), NOSPLIT, $0-40
 	MOVQ         y+24(FP), CX
 	MOVQ         n+32(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done254
+	JL           done294
 
-loop253:
+loop293:
 	VMOVUPD      (AX), Z2
 	VMOVUPD      (CX), Z3
 	VMULPD       Z0, Z2, Z4
@@ -3758,13 +4537,13 @@ loop253:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000020, DX
 	CMPQ         DX, $0x00000020
-	JGE          loop253
+	JGE          loop293
 
-done254:
+done294:
 	CMPQ DX, $0x00000008
-	JL   done256
+	JL   done296
 
-loop255:
+loop295:
 	VMOVUPD      (AX), Z2
 	VMOVUPD      (CX), Z3
 	VMULPD       Z0, Z2, Z4
@@ -3777,11 +4556,11 @@ loop255:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000008, DX
 	CMPQ         DX, $0x00000008
-	JGE          loop255
+	JGE          loop295
 
-done256:
+done296:
 	TESTQ        DX, DX
-	JZ           done257
+	JZ           done297
 	XORQ         BX, BX
 	BTSQ         DX, BX
 	DECQ         BX
@@ -3795,7 +4574,7 @@ done256:
 	VMOVUPD      Z4, K1, (AX)
 	VMOVUPD      Z0, K1, (CX)
 
-done257:
+done297:
 	VZEROUPPER
 	RET
 
@@ -3817,9 +4596,9 @@ TEXT ·mulVecAVX512(SB), NOSPLIT, $0-56
 	MOVQ  stride+16(FP), DI
 	SHLQ  $0x03, DI
 	CMPQ  DX, $0x00000004
-	JL    done259
+	JL    done299
 
-loop258:
+loop298:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -3834,9 +4613,9 @@ loop258:
 	ADDQ   DI, SI
 	XORQ   R8, R8
 	TESTQ  AX, AX
-	JZ     partial261
+	JZ     partial301
 
-columns260:
+columns300:
 	VMOVUPD     (BX)(R8*8), Z4
 	VFMADD231PD (R9)(R8*8), Z4, Z0
 	VFMADD231PD (R10)(R8*8), Z4, Z1
@@ -3844,11 +4623,11 @@ columns260:
 	VFMADD231PD (R12)(R8*8), Z4, Z3
 	ADDQ        $0x08, R8
 	CMPQ        R8, AX
-	JL          columns260
+	JL          columns300
 
-partial261:
+partial301:
 	CMPQ        R8, cols+48(FP)
-	JE          summed262
+	JE          summed302
 	VMOVUPD.Z   (BX)(R8*8), K1, Z4
 	VMOVUPD.Z   (R9)(R8*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z0
@@ -3859,7 +4638,7 @@ partial261:
 	VMOVUPD.Z   (R12)(R8*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-summed262:
+summed302:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF64X4 $0x01, Z1, Y4
@@ -3877,35 +4656,35 @@ summed262:
 	ADDQ          $0x20, CX
 	SUBQ          $0x00000004, DX
 	CMPQ          DX, $0x00000004
-	JGE           loop258
+	JGE           loop298
 
-done259:
+done299:
 	CMPQ DX, $0x00000001
-	JL   done264
+	JL   done304
 
-loop263:
+loop303:
 	VXORPD Z0, Z0, Z0
 	MOVQ   SI, R9
 	ADDQ   DI, SI
 	XORQ   R8, R8
 	TESTQ  AX, AX
-	JZ     partial266
+	JZ     partial306
 
-columns265:
+columns305:
 	VMOVUPD     (BX)(R8*8), Z1
 	VFMADD231PD (R9)(R8*8), Z1, Z0
 	ADDQ        $0x08, R8
 	CMPQ        R8, AX
-	JL          columns265
+	JL          columns305
 
-partial266:
+partial306:
 	CMPQ        R8, cols+48(FP)
-	JE          summed267
+	JE          summed307
 	VMOVUPD.Z   (BX)(R8*8), K1, Z1
 	VMOVUPD.Z   (R9)(R8*8), K1, Z2
 	VFMADD231PD Z2, Z1, Z0
 
-summed267:
+summed307:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -3916,9 +4695,9 @@ summed267:
 	ADDQ          $0x08, CX
 	SUBQ          $0x00000001, DX
 	CMPQ          DX, $0x00000001
-	JGE           loop263
+	JGE           loop303
 
-done264:
+done304:
 	VZEROUPPER
 	RET
 
@@ -3941,9 +4720,9 @@ TEXT ·mulRowsAVX512(SB), NOSPLIT, $0-56
 	SHLQ  $0x03, DI
 	MOVQ  list+24(FP), R8
 	CMPQ  DX, $0x00000004
-	JL    done269
+	JL    done309
 
-loop268:
+loop308:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
@@ -3966,9 +4745,9 @@ loop268:
 	ADDQ    SI, R13
 	XORQ    R9, R9
 	TESTQ   AX, AX
-	JZ      partial271
+	JZ      partial311
 
-columns270:
+columns310:
 	VMOVUPD     (BX)(R9*8), Z4
 	VFMADD231PD (R10)(R9*8), Z4, Z0
 	VFMADD231PD (R11)(R9*8), Z4, Z1
@@ -3976,11 +4755,11 @@ columns270:
 	VFMADD231PD (R13)(R9*8), Z4, Z3
 	ADDQ        $0x08, R9
 	CMPQ        R9, AX
-	JL          columns270
+	JL          columns310
 
-partial271:
+partial311:
 	CMPQ        R9, cols+48(FP)
-	JE          summed272
+	JE          summed312
 	VMOVUPD.Z   (BX)(R9*8), K1, Z4
 	VMOVUPD.Z   (R10)(R9*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z0
@@ -3991,7 +4770,7 @@ partial271:
 	VMOVUPD.Z   (R13)(R9*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-summed272:
+summed312:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF64X4 $0x01, Z1, Y4
@@ -4009,13 +4788,13 @@ summed272:
 	ADDQ          $0x20, CX
 	SUBQ          $0x00000004, DX
 	CMPQ          DX, $0x00000004
-	JGE           loop268
+	JGE           loop308
 
-done269:
+done309:
 	CMPQ DX, $0x00000001
-	JL   done274
+	JL   done314
 
-loop273:
+loop313:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX (R8), R10
 	ADDQ    $0x04, R8
@@ -4023,23 +4802,23 @@ loop273:
 	ADDQ    SI, R10
 	XORQ    R9, R9
 	TESTQ   AX, AX
-	JZ      partial276
+	JZ      partial316
 
-columns275:
+columns315:
 	VMOVUPD     (BX)(R9*8), Z1
 	VFMADD231PD (R10)(R9*8), Z1, Z0
 	ADDQ        $0x08, R9
 	CMPQ        R9, AX
-	JL          columns275
+	JL          columns315
 
-partial276:
+partial316:
 	CMPQ        R9, cols+48(FP)
-	JE          summed277
+	JE          summed317
 	VMOVUPD.Z   (BX)(R9*8), K1, Z1
 	VMOVUPD.Z   (R10)(R9*8), K1, Z2
 	VFMADD231PD Z2, Z1, Z0
 
-summed277:
+summed317:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -4050,9 +4829,9 @@ summed277:
 	ADDQ          $0x08, CX
 	SUBQ          $0x00000001, DX
 	CMPQ          DX, $0x00000001
-	JGE           loop273
+	JGE           loop313
 
-done274:
+done314:
 	VZEROUPPER
 	RET
 
@@ -4074,9 +4853,9 @@ TEXT ·rowSquaresAVX512(SB), NOSPLIT, $0-56
 	MOVQ  stride+16(FP), SI
 	SHLQ  $0x03, SI
 	CMPQ  DX, $0x00000004
-	JL    done279
+	JL    done319
 
-loop278:
+loop318:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -4091,9 +4870,9 @@ loop278:
 	ADDQ   SI, BX
 	XORQ   DI, DI
 	TESTQ  AX, AX
-	JZ     partial281
+	JZ     partial321
 
-columns280:
+columns320:
 	VMOVUPD     (R8)(DI*8), Z4
 	VFMADD231PD Z4, Z4, Z0
 	VMOVUPD     (R9)(DI*8), Z4
@@ -4104,11 +4883,11 @@ columns280:
 	VFMADD231PD Z4, Z4, Z3
 	ADDQ        $0x08, DI
 	CMPQ        DI, AX
-	JL          columns280
+	JL          columns320
 
-partial281:
+partial321:
 	CMPQ        DI, cols+48(FP)
-	JE          summed282
+	JE          summed322
 	VMOVUPD.Z   (R8)(DI*8), K1, Z4
 	VFMADD231PD Z4, Z4, Z0
 	VMOVUPD.Z   (R9)(DI*8), K1, Z4
@@ -4118,7 +4897,7 @@ partial281:
 	VMOVUPD.Z   (R11)(DI*8), K1, Z4
 	VFMADD231PD Z4, Z4, Z3
 
-summed282:
+summed322:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF64X4 $0x01, Z1, Y4
@@ -4136,34 +4915,34 @@ summed282:
 	ADDQ          $0x20, CX
 	SUBQ          $0x00000004, DX
 	CMPQ          DX, $0x00000004
-	JGE           loop278
+	JGE           loop318
 
-done279:
+done319:
 	CMPQ DX, $0x00000001
-	JL   done284
+	JL   done324
 
-loop283:
+loop323:
 	VXORPD Z0, Z0, Z0
 	MOVQ   BX, R8
 	ADDQ   SI, BX
 	XORQ   DI, DI
 	TESTQ  AX, AX
-	JZ     partial286
+	JZ     partial326
 
-columns285:
+columns325:
 	VMOVUPD     (R8)(DI*8), Z1
 	VFMADD231PD Z1, Z1, Z0
 	ADDQ        $0x08, DI
 	CMPQ        DI, AX
-	JL          columns285
+	JL          columns325
 
-partial286:
+partial326:
 	CMPQ        DI, cols+48(FP)
-	JE          summed287
+	JE          summed327
 	VMOVUPD.Z   (R8)(DI*8), K1, Z1
 	VFMADD231PD Z1, Z1, Z0
 
-summed287:
+summed327:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -4174,9 +4953,9 @@ summed287:
 	ADDQ          $0x08, CX
 	SUBQ          $0x00000001, DX
 	CMPQ          DX, $0x00000001
-	JGE           loop283
+	JGE           loop323
 
-done284:
+done324:
 	VZEROUPPER
 	RET
 
@@ -4191,9 +4970,9 @@ TEXT ·addMulVecTAVX512(SB), NOSPLIT, $0-72
 	SHLQ $0x03, BX
 	MOVQ cols+64(FP), SI
 	CMPQ SI, $0x00000040
-	JL   done289
+	JL   done329
 
-loop288:
+loop328:
 	MOVQ   rows+40(FP), DI
 	MOVQ   x+48(FP), R8
 	MOVQ   CX, R9
@@ -4206,9 +4985,9 @@ loop288:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   DI, $0x00000001
-	JL     done291
+	JL     done331
 
-loop290:
+loop330:
 	MOVQ         R9, R10
 	ADDQ         DX, R9
 	VBROADCASTSD (R8), Z8
@@ -4223,9 +5002,9 @@ loop290:
 	VFMADD231PD  448(R10), Z8, Z7
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop290
+	JGE          loop330
 
-done291:
+done331:
 	VBROADCASTSD alpha+8(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -4247,13 +5026,13 @@ done291:
 	ADDQ         $0x00000200, CX
 	SUBQ         $0x00000040, SI
 	CMPQ         SI, $0x00000040
-	JGE          loop288
+	JGE          loop328
 
-done289:
+done329:
 	TESTQ  SI, SI
-	JZ     covered292
+	JZ     covered332
 	CMPQ   SI, $0x00000008
-	JG     wider293
+	JG     wider333
 	SUBQ   $0x00000000, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -4266,9 +5045,9 @@ done289:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	CMPQ   SI, $0x00000004
-	JL     done295
+	JL     done335
 
-loop294:
+loop334:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z4
@@ -4295,13 +5074,13 @@ loop294:
 	VFMADD231PD  Z5, Z4, Z3
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop294
+	JGE          loop334
 
-done295:
+done335:
 	CMPQ SI, $0x00000001
-	JL   done297
+	JL   done337
 
-loop296:
+loop336:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z4
@@ -4310,9 +5089,9 @@ loop296:
 	VFMADD231PD  Z5, Z4, Z0
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop296
+	JGE          loop336
 
-done297:
+done337:
 	VBROADCASTSD alpha+8(FP), Z4
 	VADDPD       Z1, Z0, Z0
 	VADDPD       Z2, Z0, Z0
@@ -4320,11 +5099,11 @@ done297:
 	VMOVUPD.Z    (AX), K1, Z1
 	VFMADD213PD  Z1, Z4, Z0
 	VMOVUPD      Z0, K1, (AX)
-	JMP          covered292
+	JMP          covered332
 
-wider293:
+wider333:
 	CMPQ   SI, $0x00000010
-	JG     wider298
+	JG     wider338
 	SUBQ   $0x00000008, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -4341,9 +5120,9 @@ wider293:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000004
-	JL     done300
+	JL     done340
 
-loop299:
+loop339:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -4374,13 +5153,13 @@ loop299:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop299
+	JGE          loop339
 
-done300:
+done340:
 	CMPQ SI, $0x00000001
-	JL   done302
+	JL   done342
 
-loop301:
+loop341:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -4390,9 +5169,9 @@ loop301:
 	VFMADD231PD  Z9, Z8, Z1
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop301
+	JGE          loop341
 
-done302:
+done342:
 	VBROADCASTSD alpha+8(FP), Z8
 	VADDPD       Z2, Z0, Z0
 	VADDPD       Z4, Z0, Z0
@@ -4405,11 +5184,11 @@ done302:
 	VMOVUPD.Z    64(AX), K1, Z0
 	VFMADD213PD  Z0, Z8, Z1
 	VMOVUPD      Z1, K1, 64(AX)
-	JMP          covered292
+	JMP          covered332
 
-wider298:
+wider338:
 	CMPQ   SI, $0x00000018
-	JG     wider303
+	JG     wider343
 	SUBQ   $0x00000010, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -4424,9 +5203,9 @@ wider298:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   SI, $0x00000002
-	JL     done305
+	JL     done345
 
-loop304:
+loop344:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z6
@@ -4445,13 +5224,13 @@ loop304:
 	VFMADD231PD  Z7, Z6, Z5
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop304
+	JGE          loop344
 
-done305:
+done345:
 	CMPQ SI, $0x00000001
-	JL   done307
+	JL   done347
 
-loop306:
+loop346:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z6
@@ -4462,9 +5241,9 @@ loop306:
 	VFMADD231PD  Z7, Z6, Z2
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop306
+	JGE          loop346
 
-done307:
+done347:
 	VBROADCASTSD alpha+8(FP), Z6
 	VADDPD       Z3, Z0, Z0
 	VFMADD213PD  (AX), Z6, Z0
@@ -4476,11 +5255,11 @@ done307:
 	VMOVUPD.Z    128(AX), K1, Z0
 	VFMADD213PD  Z0, Z6, Z2
 	VMOVUPD      Z2, K1, 128(AX)
-	JMP          covered292
+	JMP          covered332
 
-wider303:
+wider343:
 	CMPQ   SI, $0x00000020
-	JG     wider308
+	JG     wider348
 	SUBQ   $0x00000018, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -4497,9 +5276,9 @@ wider303:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000002
-	JL     done310
+	JL     done350
 
-loop309:
+loop349:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -4520,13 +5299,13 @@ loop309:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop309
+	JGE          loop349
 
-done310:
+done350:
 	CMPQ SI, $0x00000001
-	JL   done312
+	JL   done352
 
-loop311:
+loop351:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -4538,9 +5317,9 @@ loop311:
 	VFMADD231PD  Z9, Z8, Z3
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop311
+	JGE          loop351
 
-done312:
+done352:
 	VBROADCASTSD alpha+8(FP), Z8
 	VADDPD       Z4, Z0, Z0
 	VFMADD213PD  (AX), Z8, Z0
@@ -4555,11 +5334,11 @@ done312:
 	VMOVUPD.Z    192(AX), K1, Z0
 	VFMADD213PD  Z0, Z8, Z3
 	VMOVUPD      Z3, K1, 192(AX)
-	JMP          covered292
+	JMP          covered332
 
-wider308:
+wider348:
 	CMPQ   SI, $0x00000028
-	JG     wider313
+	JG     wider353
 	SUBQ   $0x00000020, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -4573,9 +5352,9 @@ wider308:
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	CMPQ   SI, $0x00000001
-	JL     done315
+	JL     done355
 
-loop314:
+loop354:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z5
@@ -4588,9 +5367,9 @@ loop314:
 	VFMADD231PD  Z6, Z5, Z4
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop314
+	JGE          loop354
 
-done315:
+done355:
 	VBROADCASTSD alpha+8(FP), Z5
 	VFMADD213PD  (AX), Z5, Z0
 	VMOVUPD      Z0, (AX)
@@ -4603,11 +5382,11 @@ done315:
 	VMOVUPD.Z    256(AX), K1, Z0
 	VFMADD213PD  Z0, Z5, Z4
 	VMOVUPD      Z4, K1, 256(AX)
-	JMP          covered292
+	JMP          covered332
 
-wider313:
+wider353:
 	CMPQ   SI, $0x00000030
-	JG     wider316
+	JG     wider356
 	SUBQ   $0x00000028, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -4622,9 +5401,9 @@ wider313:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   SI, $0x00000001
-	JL     done318
+	JL     done358
 
-loop317:
+loop357:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z6
@@ -4638,9 +5417,9 @@ loop317:
 	VFMADD231PD  Z7, Z6, Z5
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop317
+	JGE          loop357
 
-done318:
+done358:
 	VBROADCASTSD alpha+8(FP), Z6
 	VFMADD213PD  (AX), Z6, Z0
 	VMOVUPD      Z0, (AX)
@@ -4655,11 +5434,11 @@ done318:
 	VMOVUPD.Z    320(AX), K1, Z0
 	VFMADD213PD  Z0, Z6, Z5
 	VMOVUPD      Z5, K1, 320(AX)
-	JMP          covered292
+	JMP          covered332
 
-wider316:
+wider356:
 	CMPQ   SI, $0x00000038
-	JG     wider319
+	JG     wider359
 	SUBQ   $0x00000030, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -4675,9 +5454,9 @@ wider316:
 	VXORPD Z5, Z5, Z5
 	VXORPD Z6, Z6, Z6
 	CMPQ   SI, $0x00000001
-	JL     done321
+	JL     done361
 
-loop320:
+loop360:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z7
@@ -4692,9 +5471,9 @@ loop320:
 	VFMADD231PD  Z8, Z7, Z6
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop320
+	JGE          loop360
 
-done321:
+done361:
 	VBROADCASTSD alpha+8(FP), Z7
 	VFMADD213PD  (AX), Z7, Z0
 	VMOVUPD      Z0, (AX)
@@ -4711,9 +5490,9 @@ done321:
 	VMOVUPD.Z    384(AX), K1, Z0
 	VFMADD213PD  Z0, Z7, Z6
 	VMOVUPD      Z6, K1, 384(AX)
-	JMP          covered292
+	JMP          covered332
 
-wider319:
+wider359:
 	SUBQ   $0x00000038, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -4730,9 +5509,9 @@ wider319:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000001
-	JL     done324
+	JL     done364
 
-loop323:
+loop363:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -4748,9 +5527,9 @@ loop323:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop323
+	JGE          loop363
 
-done324:
+done364:
 	VBROADCASTSD alpha+8(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -4770,7 +5549,7 @@ done324:
 	VFMADD213PD  Z0, Z8, Z7
 	VMOVUPD      Z7, K1, 448(AX)
 
-covered292:
+covered332:
 	VZEROUPPER
 	RET
 
@@ -4785,9 +5564,9 @@ TEXT ·addMulRowsTAVX512(SB), NOSPLIT, $0-72
 	SHLQ $0x03, BX
 	MOVQ cols+64(FP), SI
 	CMPQ SI, $0x00000040
-	JL   done326
+	JL   done366
 
-loop325:
+loop365:
 	MOVQ   rows+40(FP), DI
 	MOVQ   x+48(FP), R8
 	MOVQ   CX, R9
@@ -4801,9 +5580,9 @@ loop325:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   DI, $0x00000001
-	JL     done328
+	JL     done368
 
-loop327:
+loop367:
 	MOVLQSX      (R10), R11
 	ADDQ         $0x04, R10
 	IMULQ        DX, R11
@@ -4820,9 +5599,9 @@ loop327:
 	VFMADD231PD  448(R11), Z8, Z7
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop327
+	JGE          loop367
 
-done328:
+done368:
 	VBROADCASTSD alpha+8(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -4844,13 +5623,13 @@ done328:
 	ADDQ         $0x00000200, CX
 	SUBQ         $0x00000040, SI
 	CMPQ         SI, $0x00000040
-	JGE          loop325
+	JGE          loop365
 
-done326:
+done366:
 	TESTQ  SI, SI
-	JZ     covered329
+	JZ     covered369
 	CMPQ   SI, $0x00000008
-	JG     wider330
+	JG     wider370
 	SUBQ   $0x00000000, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -4864,9 +5643,9 @@ done326:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	CMPQ   SI, $0x00000004
-	JL     done332
+	JL     done372
 
-loop331:
+loop371:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -4901,13 +5680,13 @@ loop331:
 	VFMADD231PD  Z5, Z4, Z3
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop331
+	JGE          loop371
 
-done332:
+done372:
 	CMPQ SI, $0x00000001
-	JL   done334
+	JL   done374
 
-loop333:
+loop373:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -4918,9 +5697,9 @@ loop333:
 	VFMADD231PD  Z5, Z4, Z0
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop333
+	JGE          loop373
 
-done334:
+done374:
 	VBROADCASTSD alpha+8(FP), Z4
 	VADDPD       Z1, Z0, Z0
 	VADDPD       Z2, Z0, Z0
@@ -4928,11 +5707,11 @@ done334:
 	VMOVUPD.Z    (AX), K1, Z1
 	VFMADD213PD  Z1, Z4, Z0
 	VMOVUPD      Z0, K1, (AX)
-	JMP          covered329
+	JMP          covered369
 
-wider330:
+wider370:
 	CMPQ   SI, $0x00000010
-	JG     wider335
+	JG     wider375
 	SUBQ   $0x00000008, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -4950,9 +5729,9 @@ wider330:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000004
-	JL     done337
+	JL     done377
 
-loop336:
+loop376:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -4991,13 +5770,13 @@ loop336:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop336
+	JGE          loop376
 
-done337:
+done377:
 	CMPQ SI, $0x00000001
-	JL   done339
+	JL   done379
 
-loop338:
+loop378:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -5009,9 +5788,9 @@ loop338:
 	VFMADD231PD  Z9, Z8, Z1
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop338
+	JGE          loop378
 
-done339:
+done379:
 	VBROADCASTSD alpha+8(FP), Z8
 	VADDPD       Z2, Z0, Z0
 	VADDPD       Z4, Z0, Z0
@@ -5024,11 +5803,11 @@ done339:
 	VMOVUPD.Z    64(AX), K1, Z0
 	VFMADD213PD  Z0, Z8, Z1
 	VMOVUPD      Z1, K1, 64(AX)
-	JMP          covered329
+	JMP          covered369
 
-wider335:
+wider375:
 	CMPQ   SI, $0x00000018
-	JG     wider340
+	JG     wider380
 	SUBQ   $0x00000010, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5044,9 +5823,9 @@ wider335:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   SI, $0x00000002
-	JL     done342
+	JL     done382
 
-loop341:
+loop381:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -5069,13 +5848,13 @@ loop341:
 	VFMADD231PD  Z7, Z6, Z5
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop341
+	JGE          loop381
 
-done342:
+done382:
 	CMPQ SI, $0x00000001
-	JL   done344
+	JL   done384
 
-loop343:
+loop383:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -5088,9 +5867,9 @@ loop343:
 	VFMADD231PD  Z7, Z6, Z2
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop343
+	JGE          loop383
 
-done344:
+done384:
 	VBROADCASTSD alpha+8(FP), Z6
 	VADDPD       Z3, Z0, Z0
 	VFMADD213PD  (AX), Z6, Z0
@@ -5102,11 +5881,11 @@ done344:
 	VMOVUPD.Z    128(AX), K1, Z0
 	VFMADD213PD  Z0, Z6, Z2
 	VMOVUPD      Z2, K1, 128(AX)
-	JMP          covered329
+	JMP          covered369
 
-wider340:
+wider380:
 	CMPQ   SI, $0x00000020
-	JG     wider345
+	JG     wider385
 	SUBQ   $0x00000018, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5124,9 +5903,9 @@ wider340:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000002
-	JL     done347
+	JL     done387
 
-loop346:
+loop386:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -5151,13 +5930,13 @@ loop346:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop346
+	JGE          loop386
 
-done347:
+done387:
 	CMPQ SI, $0x00000001
-	JL   done349
+	JL   done389
 
-loop348:
+loop388:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -5171,9 +5950,9 @@ loop348:
 	VFMADD231PD  Z9, Z8, Z3
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop348
+	JGE          loop388
 
-done349:
+done389:
 	VBROADCASTSD alpha+8(FP), Z8
 	VADDPD       Z4, Z0, Z0
 	VFMADD213PD  (AX), Z8, Z0
@@ -5188,11 +5967,11 @@ done349:
 	VMOVUPD.Z    192(AX), K1, Z0
 	VFMADD213PD  Z0, Z8, Z3
 	VMOVUPD      Z3, K1, 192(AX)
-	JMP          covered329
+	JMP          covered369
 
-wider345:
+wider385:
 	CMPQ   SI, $0x00000028
-	JG     wider350
+	JG     wider390
 	SUBQ   $0x00000020, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5207,9 +5986,9 @@ wider345:
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	CMPQ   SI, $0x00000001
-	JL     done352
+	JL     done392
 
-loop351:
+loop391:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -5224,9 +6003,9 @@ loop351:
 	VFMADD231PD  Z6, Z5, Z4
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop351
+	JGE          loop391
 
-done352:
+done392:
 	VBROADCASTSD alpha+8(FP), Z5
 	VFMADD213PD  (AX), Z5, Z0
 	VMOVUPD      Z0, (AX)
@@ -5239,11 +6018,11 @@ done352:
 	VMOVUPD.Z    256(AX), K1, Z0
 	VFMADD213PD  Z0, Z5, Z4
 	VMOVUPD      Z4, K1, 256(AX)
-	JMP          covered329
+	JMP          covered369
 
-wider350:
+wider390:
 	CMPQ   SI, $0x00000030
-	JG     wider353
+	JG     wider393
 	SUBQ   $0x00000028, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5259,9 +6038,9 @@ wider350:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   SI, $0x00000001
-	JL     done355
+	JL     done395
 
-loop354:
+loop394:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -5277,9 +6056,9 @@ loop354:
 	VFMADD231PD  Z7, Z6, Z5
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop354
+	JGE          loop394
 
-done355:
+done395:
 	VBROADCASTSD alpha+8(FP), Z6
 	VFMADD213PD  (AX), Z6, Z0
 	VMOVUPD      Z0, (AX)
@@ -5294,11 +6073,11 @@ done355:
 	VMOVUPD.Z    320(AX), K1, Z0
 	VFMADD213PD  Z0, Z6, Z5
 	VMOVUPD      Z5, K1, 320(AX)
-	JMP          covered329
+	JMP          covered369
 
-wider353:
+wider393:
 	CMPQ   SI, $0x00000038
-	JG     wider356
+	JG     wider396
 	SUBQ   $0x00000030, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5315,9 +6094,9 @@ wider353:
 	VXORPD Z5, Z5, Z5
 	VXORPD Z6, Z6, Z6
 	CMPQ   SI, $0x00000001
-	JL     done358
+	JL     done398
 
-loop357:
+loop397:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -5334,9 +6113,9 @@ loop357:
 	VFMADD231PD  Z8, Z7, Z6
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop357
+	JGE          loop397
 
-done358:
+done398:
 	VBROADCASTSD alpha+8(FP), Z7
 	VFMADD213PD  (AX), Z7, Z0
 	VMOVUPD      Z0, (AX)
@@ -5353,9 +6132,9 @@ done358:
 	VMOVUPD.Z    384(AX), K1, Z0
 	VFMADD213PD  Z0, Z7, Z6
 	VMOVUPD      Z6, K1, 384(AX)
-	JMP          covered329
+	JMP          covered369
 
-wider356:
+wider396:
 	SUBQ   $0x00000038, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5373,9 +6152,9 @@ wider356:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000001
-	JL     done361
+	JL     done401
 
-loop360:
+loop400:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -5393,9 +6172,9 @@ loop360:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop360
+	JGE          loop400
 
-done361:
+done401:
 	VBROADCASTSD alpha+8(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -5415,7 +6194,7 @@ done361:
 	VFMADD213PD  Z0, Z8, Z7
 	VMOVUPD      Z7, K1, 448(AX)
 
-covered329:
+covered369:
 	VZEROUPPER
 	RET
 
@@ -5431,16 +6210,16 @@ TEXT ·gemmAVX512(SB), NOSPLIT, $0-88
 	SHLQ $0x03, DX
 	MOVQ cols+80(FP), BX
 	CMPQ BX, $0x00000020
-	JL   done363
+	JL   done403
 
-loop362:
+loop402:
 	MOVQ rows+64(FP), SI
 	MOVQ a+24(FP), DI
 	MOVQ AX, R8
 	CMPQ SI, $0x00000006
-	JL   done365
+	JL   done405
 
-loop364:
+loop404:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -5476,9 +6255,9 @@ loop364:
 	MOVQ   CX, R11
 	MOVQ   inner+72(FP), R12
 	CMPQ   R12, $0x00000001
-	JL     done367
+	JL     done407
 
-loop366:
+loop406:
 	VMOVUPD      (R11), Z24
 	VMOVUPD      64(R11), Z25
 	VMOVUPD      128(R11), Z26
@@ -5518,9 +6297,9 @@ loop366:
 	ADDQ         aCol+40(FP), R10
 	SUBQ         $0x00000001, R12
 	CMPQ         R12, $0x00000001
-	JGE          loop366
+	JGE          loop406
 
-done367:
+done407:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (R8), Z24, Z0
 	VMOVUPD      Z0, (R8)
@@ -5578,13 +6357,13 @@ done367:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000006, SI
 	CMPQ         SI, $0x00000006
-	JGE          loop364
+	JGE          loop404
 
-done365:
+done405:
 	CMPQ SI, $0x00000004
-	JL   done369
+	JL   done409
 
-loop368:
+loop408:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -5610,9 +6389,9 @@ loop368:
 	MOVQ   CX, R11
 	MOVQ   inner+72(FP), R12
 	CMPQ   R12, $0x00000001
-	JL     done371
+	JL     done411
 
-loop370:
+loop410:
 	VMOVUPD      (R11), Z16
 	VMOVUPD      64(R11), Z17
 	VMOVUPD      128(R11), Z18
@@ -5642,9 +6421,9 @@ loop370:
 	ADDQ         aCol+40(FP), R10
 	SUBQ         $0x00000001, R12
 	CMPQ         R12, $0x00000001
-	JGE          loop370
+	JGE          loop410
 
-done371:
+done411:
 	VBROADCASTSD alpha+16(FP), Z16
 	VFMADD213PD  (R8), Z16, Z0
 	VMOVUPD      Z0, (R8)
@@ -5684,13 +6463,13 @@ done371:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop368
+	JGE          loop408
 
-done369:
+done409:
 	CMPQ SI, $0x00000002
-	JL   done373
+	JL   done413
 
-loop372:
+loop412:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -5705,9 +6484,9 @@ loop372:
 	MOVQ   CX, R10
 	MOVQ   inner+72(FP), R11
 	CMPQ   R11, $0x00000001
-	JL     done375
+	JL     done415
 
-loop374:
+loop414:
 	VMOVUPD      (R10), Z8
 	VMOVUPD      64(R10), Z9
 	VMOVUPD      128(R10), Z10
@@ -5726,9 +6505,9 @@ loop374:
 	ADDQ         aCol+40(FP), R9
 	SUBQ         $0x00000001, R11
 	CMPQ         R11, $0x00000001
-	JGE          loop374
+	JGE          loop414
 
-done375:
+done415:
 	VBROADCASTSD alpha+16(FP), Z8
 	VFMADD213PD  (R8), Z8, Z0
 	VMOVUPD      Z0, (R8)
@@ -5750,13 +6529,13 @@ done375:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop372
+	JGE          loop412
 
-done373:
+done413:
 	CMPQ SI, $0x00000001
-	JL   done377
+	JL   done417
 
-loop376:
+loop416:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -5766,9 +6545,9 @@ loop376:
 	MOVQ   CX, R10
 	MOVQ   inner+72(FP), R11
 	CMPQ   R11, $0x00000001
-	JL     done379
+	JL     done419
 
-loop378:
+loop418:
 	VMOVUPD      (R10), Z4
 	VMOVUPD      64(R10), Z5
 	VMOVUPD      128(R10), Z6
@@ -5782,9 +6561,9 @@ loop378:
 	ADDQ         aCol+40(FP), R9
 	SUBQ         $0x00000001, R11
 	CMPQ         R11, $0x00000001
-	JGE          loop378
+	JGE          loop418
 
-done379:
+done419:
 	VBROADCASTSD alpha+16(FP), Z4
 	VFMADD213PD  (R8), Z4, Z0
 	VMOVUPD      Z0, (R8)
@@ -5797,20 +6576,20 @@ done379:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop376
+	JGE          loop416
 
-done377:
+done417:
 	ADDQ $0x00000100, AX
 	ADDQ $0x00000100, CX
 	SUBQ $0x00000020, BX
 	CMPQ BX, $0x00000020
-	JGE  loop362
+	JGE  loop402
 
-done363:
+done403:
 	TESTQ BX, BX
-	JZ    covered380
+	JZ    covered420
 	CMPQ  BX, $0x00000008
-	JG    wider381
+	JG    wider421
 	SUBQ  $0x00000000, BX
 	XORQ  SI, SI
 	BTSQ  BX, SI
@@ -5819,9 +6598,9 @@ done363:
 	MOVQ  rows+64(FP), BX
 	MOVQ  a+24(FP), SI
 	CMPQ  BX, $0x00000006
-	JL    done383
+	JL    done423
 
-loop382:
+loop422:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -5839,9 +6618,9 @@ loop382:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done385
+	JL     done425
 
-loop384:
+loop424:
 	VMOVUPD.Z    (R9), K1, Z6
 	VBROADCASTSD (DI), Z7
 	VFMADD231PD  Z6, Z7, Z0
@@ -5860,9 +6639,9 @@ loop384:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop384
+	JGE          loop424
 
-done385:
+done425:
 	VBROADCASTSD alpha+16(FP), Z6
 	VMOVUPD.Z    (AX), K1, Z7
 	VFMADD213PD  Z7, Z6, Z0
@@ -5890,13 +6669,13 @@ done385:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop382
+	JGE          loop422
 
-done383:
+done423:
 	CMPQ BX, $0x00000004
-	JL   done387
+	JL   done427
 
-loop386:
+loop426:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -5910,9 +6689,9 @@ loop386:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done389
+	JL     done429
 
-loop388:
+loop428:
 	VMOVUPD.Z    (R9), K1, Z4
 	VBROADCASTSD (DI), Z5
 	VFMADD231PD  Z4, Z5, Z0
@@ -5927,9 +6706,9 @@ loop388:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop388
+	JGE          loop428
 
-done389:
+done429:
 	VBROADCASTSD alpha+16(FP), Z4
 	VMOVUPD.Z    (AX), K1, Z5
 	VFMADD213PD  Z5, Z4, Z0
@@ -5949,13 +6728,13 @@ done389:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop386
+	JGE          loop426
 
-done387:
+done427:
 	CMPQ BX, $0x00000002
-	JL   done391
+	JL   done431
 
-loop390:
+loop430:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	MOVQ   SI, DI
@@ -5964,9 +6743,9 @@ loop390:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done393
+	JL     done433
 
-loop392:
+loop432:
 	VMOVUPD.Z    (R8), K1, Z2
 	VBROADCASTSD (DI), Z3
 	VFMADD231PD  Z2, Z3, Z0
@@ -5976,9 +6755,9 @@ loop392:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop392
+	JGE          loop432
 
-done393:
+done433:
 	VBROADCASTSD alpha+16(FP), Z2
 	VMOVUPD.Z    (AX), K1, Z3
 	VFMADD213PD  Z3, Z2, Z0
@@ -5990,22 +6769,22 @@ done393:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop390
+	JGE          loop430
 
-done391:
+done431:
 	CMPQ BX, $0x00000001
-	JL   done395
+	JL   done435
 
-loop394:
+loop434:
 	VXORPD Z0, Z0, Z0
 	MOVQ   SI, DI
 	ADDQ   DX, SI
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done397
+	JL     done437
 
-loop396:
+loop436:
 	VMOVUPD.Z    (R8), K1, Z1
 	VBROADCASTSD (DI), Z2
 	VFMADD231PD  Z1, Z2, Z0
@@ -6013,9 +6792,9 @@ loop396:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop396
+	JGE          loop436
 
-done397:
+done437:
 	VBROADCASTSD alpha+16(FP), Z1
 	VMOVUPD.Z    (AX), K1, Z2
 	VFMADD213PD  Z2, Z1, Z0
@@ -6023,14 +6802,14 @@ done397:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop394
+	JGE          loop434
 
-done395:
-	JMP covered380
+done435:
+	JMP covered420
 
-wider381:
+wider421:
 	CMPQ  BX, $0x00000010
-	JG    wider398
+	JG    wider438
 	SUBQ  $0x00000008, BX
 	XORQ  SI, SI
 	BTSQ  BX, SI
@@ -6039,9 +6818,9 @@ wider381:
 	MOVQ  rows+64(FP), BX
 	MOVQ  a+24(FP), SI
 	CMPQ  BX, $0x00000006
-	JL    done400
+	JL    done440
 
-loop399:
+loop439:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6065,9 +6844,9 @@ loop399:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done402
+	JL     done442
 
-loop401:
+loop441:
 	VMOVUPD      (R9), Z12
 	VMOVUPD.Z    64(R9), K1, Z13
 	VBROADCASTSD (DI), Z14
@@ -6093,9 +6872,9 @@ loop401:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop401
+	JGE          loop441
 
-done402:
+done442:
 	VBROADCASTSD alpha+16(FP), Z12
 	VFMADD213PD  (AX), Z12, Z0
 	VMOVUPD      Z0, (AX)
@@ -6135,13 +6914,13 @@ done402:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop399
+	JGE          loop439
 
-done400:
+done440:
 	CMPQ BX, $0x00000004
-	JL   done404
+	JL   done444
 
-loop403:
+loop443:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6159,9 +6938,9 @@ loop403:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done406
+	JL     done446
 
-loop405:
+loop445:
 	VMOVUPD      (R9), Z8
 	VMOVUPD.Z    64(R9), K1, Z9
 	VBROADCASTSD (DI), Z10
@@ -6181,9 +6960,9 @@ loop405:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop405
+	JGE          loop445
 
-done406:
+done446:
 	VBROADCASTSD alpha+16(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -6211,13 +6990,13 @@ done406:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop403
+	JGE          loop443
 
-done404:
+done444:
 	CMPQ BX, $0x00000002
-	JL   done408
+	JL   done448
 
-loop407:
+loop447:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6228,9 +7007,9 @@ loop407:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done410
+	JL     done450
 
-loop409:
+loop449:
 	VMOVUPD      (R8), Z4
 	VMOVUPD.Z    64(R8), K1, Z5
 	VBROADCASTSD (DI), Z6
@@ -6243,9 +7022,9 @@ loop409:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop409
+	JGE          loop449
 
-done410:
+done450:
 	VBROADCASTSD alpha+16(FP), Z4
 	VFMADD213PD  (AX), Z4, Z0
 	VMOVUPD      Z0, (AX)
@@ -6261,13 +7040,13 @@ done410:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop407
+	JGE          loop447
 
-done408:
+done448:
 	CMPQ BX, $0x00000001
-	JL   done412
+	JL   done452
 
-loop411:
+loop451:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	MOVQ   SI, DI
@@ -6275,9 +7054,9 @@ loop411:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done414
+	JL     done454
 
-loop413:
+loop453:
 	VMOVUPD      (R8), Z2
 	VMOVUPD.Z    64(R8), K1, Z3
 	VBROADCASTSD (DI), Z4
@@ -6287,9 +7066,9 @@ loop413:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop413
+	JGE          loop453
 
-done414:
+done454:
 	VBROADCASTSD alpha+16(FP), Z2
 	VFMADD213PD  (AX), Z2, Z0
 	VMOVUPD      Z0, (AX)
@@ -6299,14 +7078,14 @@ done414:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop411
+	JGE          loop451
 
-done412:
-	JMP covered380
+done452:
+	JMP covered420
 
-wider398:
+wider438:
 	CMPQ  BX, $0x00000018
-	JG    wider415
+	JG    wider455
 	SUBQ  $0x00000010, BX
 	XORQ  SI, SI
 	BTSQ  BX, SI
@@ -6315,9 +7094,9 @@ wider398:
 	MOVQ  rows+64(FP), BX
 	MOVQ  a+24(FP), SI
 	CMPQ  BX, $0x00000006
-	JL    done417
+	JL    done457
 
-loop416:
+loop456:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6347,9 +7126,9 @@ loop416:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done419
+	JL     done459
 
-loop418:
+loop458:
 	VMOVUPD      (R9), Z18
 	VMOVUPD      64(R9), Z19
 	VMOVUPD.Z    128(R9), K1, Z20
@@ -6382,9 +7161,9 @@ loop418:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop418
+	JGE          loop458
 
-done419:
+done459:
 	VBROADCASTSD alpha+16(FP), Z18
 	VFMADD213PD  (AX), Z18, Z0
 	VMOVUPD      Z0, (AX)
@@ -6436,13 +7215,13 @@ done419:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop416
+	JGE          loop456
 
-done417:
+done457:
 	CMPQ BX, $0x00000004
-	JL   done421
+	JL   done461
 
-loop420:
+loop460:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6464,9 +7243,9 @@ loop420:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done423
+	JL     done463
 
-loop422:
+loop462:
 	VMOVUPD      (R9), Z12
 	VMOVUPD      64(R9), Z13
 	VMOVUPD.Z    128(R9), K1, Z14
@@ -6491,9 +7270,9 @@ loop422:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop422
+	JGE          loop462
 
-done423:
+done463:
 	VBROADCASTSD alpha+16(FP), Z12
 	VFMADD213PD  (AX), Z12, Z0
 	VMOVUPD      Z0, (AX)
@@ -6529,13 +7308,13 @@ done423:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop420
+	JGE          loop460
 
-done421:
+done461:
 	CMPQ BX, $0x00000002
-	JL   done425
+	JL   done465
 
-loop424:
+loop464:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6548,9 +7327,9 @@ loop424:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done427
+	JL     done467
 
-loop426:
+loop466:
 	VMOVUPD      (R8), Z6
 	VMOVUPD      64(R8), Z7
 	VMOVUPD.Z    128(R8), K1, Z8
@@ -6566,9 +7345,9 @@ loop426:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop426
+	JGE          loop466
 
-done427:
+done467:
 	VBROADCASTSD alpha+16(FP), Z6
 	VFMADD213PD  (AX), Z6, Z0
 	VMOVUPD      Z0, (AX)
@@ -6588,13 +7367,13 @@ done427:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop424
+	JGE          loop464
 
-done425:
+done465:
 	CMPQ BX, $0x00000001
-	JL   done429
+	JL   done469
 
-loop428:
+loop468:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6603,9 +7382,9 @@ loop428:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done431
+	JL     done471
 
-loop430:
+loop470:
 	VMOVUPD      (R8), Z3
 	VMOVUPD      64(R8), Z4
 	VMOVUPD.Z    128(R8), K1, Z5
@@ -6617,9 +7396,9 @@ loop430:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop430
+	JGE          loop470
 
-done431:
+done471:
 	VBROADCASTSD alpha+16(FP), Z3
 	VFMADD213PD  (AX), Z3, Z0
 	VMOVUPD      Z0, (AX)
@@ -6631,12 +7410,12 @@ done431:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop428
+	JGE          loop468
 
-done429:
-	JMP covered380
+done469:
+	JMP covered420
 
-wider415:
+wider455:
 	SUBQ  $0x00000018, BX
 	XORQ  SI, SI
 	BTSQ  BX, SI
@@ -6645,9 +7424,9 @@ wider415:
 	MOVQ  rows+64(FP), BX
 	MOVQ  a+24(FP), SI
 	CMPQ  BX, $0x00000006
-	JL    done434
+	JL    done474
 
-loop433:
+loop473:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6683,9 +7462,9 @@ loop433:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done436
+	JL     done476
 
-loop435:
+loop475:
 	VMOVUPD      (R9), Z24
 	VMOVUPD      64(R9), Z25
 	VMOVUPD      128(R9), Z26
@@ -6725,9 +7504,9 @@ loop435:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop435
+	JGE          loop475
 
-done436:
+done476:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -6791,13 +7570,13 @@ done436:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop433
+	JGE          loop473
 
-done434:
+done474:
 	CMPQ BX, $0x00000004
-	JL   done438
+	JL   done478
 
-loop437:
+loop477:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6823,9 +7602,9 @@ loop437:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done440
+	JL     done480
 
-loop439:
+loop479:
 	VMOVUPD      (R9), Z16
 	VMOVUPD      64(R9), Z17
 	VMOVUPD      128(R9), Z18
@@ -6855,9 +7634,9 @@ loop439:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop439
+	JGE          loop479
 
-done440:
+done480:
 	VBROADCASTSD alpha+16(FP), Z16
 	VFMADD213PD  (AX), Z16, Z0
 	VMOVUPD      Z0, (AX)
@@ -6901,13 +7680,13 @@ done440:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop437
+	JGE          loop477
 
-done438:
+done478:
 	CMPQ BX, $0x00000002
-	JL   done442
+	JL   done482
 
-loop441:
+loop481:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6922,9 +7701,9 @@ loop441:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done444
+	JL     done484
 
-loop443:
+loop483:
 	VMOVUPD      (R8), Z8
 	VMOVUPD      64(R8), Z9
 	VMOVUPD      128(R8), Z10
@@ -6943,9 +7722,9 @@ loop443:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop443
+	JGE          loop483
 
-done444:
+done484:
 	VBROADCASTSD alpha+16(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -6969,13 +7748,13 @@ done444:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop441
+	JGE          loop481
 
-done442:
+done482:
 	CMPQ BX, $0x00000001
-	JL   done446
+	JL   done486
 
-loop445:
+loop485:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6985,9 +7764,9 @@ loop445:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done448
+	JL     done488
 
-loop447:
+loop487:
 	VMOVUPD      (R8), Z4
 	VMOVUPD      64(R8), Z5
 	VMOVUPD      128(R8), Z6
@@ -7001,9 +7780,9 @@ loop447:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop447
+	JGE          loop487
 
-done448:
+done488:
 	VBROADCASTSD alpha+16(FP), Z4
 	VFMADD213PD  (AX), Z4, Z0
 	VMOVUPD      Z0, (AX)
@@ -7017,10 +7796,10 @@ done448:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop445
+	JGE          loop485
 
-done446:
-covered380:
+done486:
+covered420:
 	VZEROUPPER
 	RET
 
@@ -7034,9 +7813,9 @@ TEXT ·sweepAVX512(SB), NOSPLIT, $0-56
 	MOVQ carry+32(FP), BX
 	MOVQ cols+48(FP), SI
 	CMPQ SI, $0x00000020
-	JL   done450
+	JL   done490
 
-loop449:
+loop489:
 	VMOVUPD (BX), Z0
 	VMOVUPD 64(BX), Z1
 	VMOVUPD 128(BX), Z2
@@ -7046,9 +7825,9 @@ loop449:
 	MOVQ    weights+40(FP), R9
 	MOVQ    rows+24(FP), R10
 	CMPQ    R10, $0x00000001
-	JL      done452
+	JL      done492
 
-loop451:
+loop491:
 	VBROADCASTSD (R9), Z4
 	VBROADCASTSD 8(R9), Z5
 	VBROADCASTSD 16(R9), Z6
@@ -7077,9 +7856,9 @@ loop451:
 	ADDQ         DX, R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop451
+	JGE          loop491
 
-done452:
+done492:
 	VMOVUPD Z0, (BX)
 	VMOVUPD Z1, 64(BX)
 	VMOVUPD Z2, 128(BX)
@@ -7089,13 +7868,13 @@ done452:
 	ADDQ    $0x00000100, BX
 	SUBQ    $0x00000020, SI
 	CMPQ    SI, $0x00000020
-	JGE     loop449
+	JGE     loop489
 
-done450:
+done490:
 	TESTQ     SI, SI
-	JZ        covered453
+	JZ        covered493
 	CMPQ      SI, $0x00000008
-	JG        wider454
+	JG        wider494
 	SUBQ      $0x00000000, SI
 	XORQ      DI, DI
 	BTSQ      SI, DI
@@ -7106,9 +7885,9 @@ done450:
 	MOVQ      weights+40(FP), SI
 	MOVQ      rows+24(FP), DI
 	CMPQ      DI, $0x00000001
-	JL        done456
+	JL        done496
 
-loop455:
+loop495:
 	VBROADCASTSD (SI), Z1
 	VBROADCASTSD 8(SI), Z2
 	VBROADCASTSD 16(SI), Z3
@@ -7122,15 +7901,15 @@ loop455:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop455
+	JGE          loop495
 
-done456:
+done496:
 	VMOVUPD Z0, K1, (BX)
-	JMP     covered453
+	JMP     covered493
 
-wider454:
+wider494:
 	CMPQ      SI, $0x00000010
-	JG        wider457
+	JG        wider497
 	SUBQ      $0x00000008, SI
 	XORQ      DI, DI
 	BTSQ      SI, DI
@@ -7142,9 +7921,9 @@ wider454:
 	MOVQ      weights+40(FP), SI
 	MOVQ      rows+24(FP), DI
 	CMPQ      DI, $0x00000001
-	JL        done459
+	JL        done499
 
-loop458:
+loop498:
 	VBROADCASTSD (SI), Z2
 	VBROADCASTSD 8(SI), Z3
 	VBROADCASTSD 16(SI), Z4
@@ -7163,16 +7942,16 @@ loop458:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop458
+	JGE          loop498
 
-done459:
+done499:
 	VMOVUPD Z0, (BX)
 	VMOVUPD Z1, K1, 64(BX)
-	JMP     covered453
+	JMP     covered493
 
-wider457:
+wider497:
 	CMPQ      SI, $0x00000018
-	JG        wider460
+	JG        wider500
 	SUBQ      $0x00000010, SI
 	XORQ      DI, DI
 	BTSQ      SI, DI
@@ -7185,9 +7964,9 @@ wider457:
 	MOVQ      weights+40(FP), SI
 	MOVQ      rows+24(FP), DI
 	CMPQ      DI, $0x00000001
-	JL        done462
+	JL        done502
 
-loop461:
+loop501:
 	VBROADCASTSD (SI), Z3
 	VBROADCASTSD 8(SI), Z4
 	VBROADCASTSD 16(SI), Z5
@@ -7211,15 +7990,15 @@ loop461:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop461
+	JGE          loop501
 
-done462:
+done502:
 	VMOVUPD Z0, (BX)
 	VMOVUPD Z1, 64(BX)
 	VMOVUPD Z2, K1, 128(BX)
-	JMP     covered453
+	JMP     covered493
 
-wider460:
+wider500:
 	SUBQ      $0x00000018, SI
 	XORQ      DI, DI
 	BTSQ      SI, DI
@@ -7233,9 +8012,9 @@ wider460:
 	MOVQ      weights+40(FP), SI
 	MOVQ      rows+24(FP), DI
 	CMPQ      DI, $0x00000001
-	JL        done465
+	JL        done505
 
-loop464:
+loop504:
 	VBROADCASTSD (SI), Z4
 	VBROADCASTSD 8(SI), Z5
 	VBROADCASTSD 16(SI), Z6
@@ -7264,15 +8043,15 @@ loop464:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop464
+	JGE          loop504
 
-done465:
+done505:
 	VMOVUPD Z0, (BX)
 	VMOVUPD Z1, 64(BX)
 	VMOVUPD Z2, 128(BX)
 	VMOVUPD Z3, K1, 192(BX)
 
-covered453:
+covered493:
 	VZEROUPPER
 	RET
 
@@ -7288,9 +8067,9 @@ TEXT ·screenAVX512(SB), NOSPLIT, $0-64
 	VMOVD        SI, X0
 	VBROADCASTSS X0, Z0
 	CMPQ         CX, $0x00000008
-	JL           done467
+	JL           done507
 
-loop466:
+loop506:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
@@ -7313,9 +8092,9 @@ loop466:
 	MOVQ   x+16(FP), R9
 	MOVQ   cols+48(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done469
+	JL     done509
 
-loop468:
+loop508:
 	VBROADCASTSS (R9), Z9
 	VFMADD231PS  (SI), Z9, Z1
 	VFMADD231PS  (SI)(DX*1), Z9, Z2
@@ -7331,9 +8110,9 @@ loop468:
 	ADDQ         $0x40, R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop468
+	JGE          loop508
 
-done469:
+done509:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -7388,13 +8167,13 @@ done469:
 	ADDQ    $0x00000200, BX
 	SUBQ    $0x00000008, CX
 	CMPQ    CX, $0x00000008
-	JGE     loop466
+	JGE     loop506
 
-done467:
+done507:
 	CMPQ CX, $0x00000004
-	JL   done471
+	JL   done511
 
-loop470:
+loop510:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
@@ -7408,9 +8187,9 @@ loop470:
 	MOVQ   x+16(FP), R8
 	MOVQ   cols+48(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done473
+	JL     done513
 
-loop472:
+loop512:
 	VBROADCASTSS (R8), Z5
 	VFMADD231PS  (SI), Z5, Z1
 	VFMADD231PS  (SI)(DX*1), Z5, Z2
@@ -7421,9 +8200,9 @@ loop472:
 	ADDQ         $0x40, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop472
+	JGE          loop512
 
-done473:
+done513:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -7454,13 +8233,13 @@ done473:
 	ADDQ    $0x00000100, BX
 	SUBQ    $0x00000004, CX
 	CMPQ    CX, $0x00000004
-	JGE     loop470
+	JGE     loop510
 
-done471:
+done511:
 	CMPQ CX, $0x00000002
-	JL   done475
+	JL   done515
 
-loop474:
+loop514:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	MOVQ   AX, SI
@@ -7469,9 +8248,9 @@ loop474:
 	MOVQ   x+16(FP), DI
 	MOVQ   cols+48(FP), R8
 	CMPQ   R8, $0x00000001
-	JL     done477
+	JL     done517
 
-loop476:
+loop516:
 	VBROADCASTSS (DI), Z3
 	VFMADD231PS  (SI), Z3, Z1
 	VFMADD231PS  (SI)(DX*1), Z3, Z2
@@ -7479,9 +8258,9 @@ loop476:
 	ADDQ         $0x40, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop476
+	JGE          loop516
 
-done477:
+done517:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -7500,31 +8279,31 @@ done477:
 	ADDQ    $0x00000080, BX
 	SUBQ    $0x00000002, CX
 	CMPQ    CX, $0x00000002
-	JGE     loop474
+	JGE     loop514
 
-done475:
+done515:
 	CMPQ CX, $0x00000001
-	JL   done479
+	JL   done519
 
-loop478:
+loop518:
 	VXORPD Z1, Z1, Z1
 	MOVQ   AX, SI
 	ADDQ   DX, AX
 	MOVQ   x+16(FP), DI
 	MOVQ   cols+48(FP), R8
 	CMPQ   R8, $0x00000001
-	JL     done481
+	JL     done521
 
-loop480:
+loop520:
 	VBROADCASTSS (DI), Z2
 	VFMADD231PS  (SI), Z2, Z1
 	ADDQ         $0x04, DI
 	ADDQ         $0x40, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop480
+	JGE          loop520
 
-done481:
+done521:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -7537,9 +8316,9 @@ done481:
 	ADDQ    $0x00000040, BX
 	SUBQ    $0x00000001, CX
 	CMPQ    CX, $0x00000001
-	JGE     loop478
+	JGE     loop518
 
-done479:
+done519:
 	VSHUFF32X4 $0x4e, Z0, Z0, Z1
 	VMAXPS     Z1, Z0, Z0
 	VSHUFF32X4 $0xb1, Z0, Z0, Z1
@@ -7552,7 +8331,7 @@ done479:
 	XORQ       CX, CX
 	SHRQ       $0x02, BX
 
-find482:
+find522:
 	SUBQ    $0x10, BX
 	VCMPPS  $0x00, (AX)(BX*4), Z0, K1
 	KMOVW   K1, DX
@@ -7560,8 +8339,717 @@ find482:
 	LEAQ    (DX)(BX*1), DX
 	CMOVQCC DX, CX
 	TESTQ   BX, BX
-	JG      find482
+	JG      find522
 	MOVQ    CX, row+56(FP)
+	VZEROUPPER
+	RET
+
+// func penalty3AVX512(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64
+// Requires: AVX, AVX512DQ, AVX512F, FMA3, SSE2
+TEXT ·penalty3AVX512(SB), NOSPLIT, $0-80
+	MOVQ         sums+24(FP), AX
+	MOVQ         cols+16(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         u+64(FP), DX
+	MOVQ         $0x3ff0000000000000, BX
+	VMOVQ        BX, X0
+	VBROADCASTSD X0, Z0
+	VXORPD       X1, X1, X1
+	XORQ         BX, BX
+
+sum523:
+	MOVWQZX      (AX), SI
+	SHRQ         $0x01, SI
+	IMULQ        cols+16(FP), SI
+	SHLQ         $0x03, SI
+	ADDQ         v+8(FP), SI
+	VPBROADCASTD (AX), Z2
+	VPSLLQ       $0x3f, Z2, Z2
+	VORPD        Z0, Z2, Z2
+	MOVWQZX      2(AX), DI
+	SHRQ         $0x01, DI
+	IMULQ        cols+16(FP), DI
+	SHLQ         $0x03, DI
+	ADDQ         v+8(FP), DI
+	VPBROADCASTD 2(AX), Z3
+	VPSLLQ       $0x3f, Z3, Z3
+	VORPD        Z0, Z3, Z3
+	MOVWQZX      4(AX), R8
+	SHRQ         $0x01, R8
+	IMULQ        cols+16(FP), R8
+	SHLQ         $0x03, R8
+	ADDQ         v+8(FP), R8
+	VPBROADCASTD 4(AX), Z4
+	VPSLLQ       $0x3f, Z4, Z4
+	VORPD        Z0, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	XORQ         R9, R9
+
+across525:
+	VMULPD        (SI)(R9*1), Z2, Z6
+	VFMADD231PD   (DI)(R9*1), Z3, Z6
+	VFMADD231PD   (R8)(R9*1), Z4, Z6
+	VMOVUPD       Z6, (DX)(R9*1)
+	VFMADD231PD   Z6, Z6, Z5
+	ADDQ          $0x40, R9
+	CMPQ          R9, CX
+	JL            across525
+	VEXTRACTF64X4 $0x01, Z5, Y6
+	VADDPD        Y6, Y5, Y5
+	VEXTRACTF128  $0x01, Y5, X6
+	VADDPD        X6, X5, X5
+	VUNPCKHPD     X5, X5, X6
+	VADDSD        X6, X5, X5
+	VSUBSD        X5, X0, X5
+	VMULSD        halfRho+56(FP), X5, X5
+	MOVQ          lambda+40(FP), R9
+	VADDSD        (R9)(BX*8), X5, X5
+	MOVQ          mu+48(FP), R9
+	VMOVSD        X5, (R9)(BX*8)
+	VXORPD        X6, X6, X6
+	VUCOMISD      X6, X5
+	JLS           next524
+	VFMADD231SD   X5, X5, X1
+	VBROADCASTSD  X5, Z5
+	MOVQ          dst+0(FP), R9
+	SUBQ          v+8(FP), R9
+	ADDQ          R9, SI
+	ADDQ          R9, DI
+	ADDQ          R9, R8
+	XORQ          R9, R9
+
+across526:
+	VMULPD       (DX)(R9*1), Z5, Z6
+	VMOVUPD      (SI)(R9*1), Z7
+	VFNMADD231PD Z6, Z2, Z7
+	VMOVUPD      Z7, (SI)(R9*1)
+	VMOVUPD      (DI)(R9*1), Z7
+	VFNMADD231PD Z6, Z3, Z7
+	VMOVUPD      Z7, (DI)(R9*1)
+	VMOVUPD      (R8)(R9*1), Z7
+	VFNMADD231PD Z6, Z4, Z7
+	VMOVUPD      Z7, (R8)(R9*1)
+	ADDQ         $0x40, R9
+	CMPQ         R9, CX
+	JL           across526
+
+next524:
+	ADDQ  $0x10, AX
+	INCQ  BX
+	CMPQ  BX, count+32(FP)
+	JL    sum523
+	VZEROUPPER
+	MOVSD X1, ret+72(FP)
+	RET
+
+// func penalty5AVX512(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64
+// Requires: AVX, AVX512DQ, AVX512F, FMA3, SSE2
+TEXT ·penalty5AVX512(SB), NOSPLIT, $0-80
+	MOVQ         sums+24(FP), AX
+	MOVQ         cols+16(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         u+64(FP), DX
+	MOVQ         $0x3ff0000000000000, BX
+	VMOVQ        BX, X0
+	VBROADCASTSD X0, Z0
+	VXORPD       X1, X1, X1
+	XORQ         BX, BX
+
+sum527:
+	MOVWQZX      (AX), SI
+	SHRQ         $0x01, SI
+	IMULQ        cols+16(FP), SI
+	SHLQ         $0x03, SI
+	ADDQ         v+8(FP), SI
+	VPBROADCASTD (AX), Z2
+	VPSLLQ       $0x3f, Z2, Z2
+	VORPD        Z0, Z2, Z2
+	MOVWQZX      2(AX), DI
+	SHRQ         $0x01, DI
+	IMULQ        cols+16(FP), DI
+	SHLQ         $0x03, DI
+	ADDQ         v+8(FP), DI
+	VPBROADCASTD 2(AX), Z3
+	VPSLLQ       $0x3f, Z3, Z3
+	VORPD        Z0, Z3, Z3
+	MOVWQZX      4(AX), R8
+	SHRQ         $0x01, R8
+	IMULQ        cols+16(FP), R8
+	SHLQ         $0x03, R8
+	ADDQ         v+8(FP), R8
+	VPBROADCASTD 4(AX), Z4
+	VPSLLQ       $0x3f, Z4, Z4
+	VORPD        Z0, Z4, Z4
+	MOVWQZX      6(AX), R9
+	SHRQ         $0x01, R9
+	IMULQ        cols+16(FP), R9
+	SHLQ         $0x03, R9
+	ADDQ         v+8(FP), R9
+	VPBROADCASTD 6(AX), Z5
+	VPSLLQ       $0x3f, Z5, Z5
+	VORPD        Z0, Z5, Z5
+	MOVWQZX      8(AX), R10
+	SHRQ         $0x01, R10
+	IMULQ        cols+16(FP), R10
+	SHLQ         $0x03, R10
+	ADDQ         v+8(FP), R10
+	VPBROADCASTD 8(AX), Z6
+	VPSLLQ       $0x3f, Z6, Z6
+	VORPD        Z0, Z6, Z6
+	VXORPD       Z7, Z7, Z7
+	XORQ         R11, R11
+
+across529:
+	VMULPD        (SI)(R11*1), Z2, Z8
+	VFMADD231PD   (DI)(R11*1), Z3, Z8
+	VFMADD231PD   (R8)(R11*1), Z4, Z8
+	VFMADD231PD   (R9)(R11*1), Z5, Z8
+	VFMADD231PD   (R10)(R11*1), Z6, Z8
+	VMOVUPD       Z8, (DX)(R11*1)
+	VFMADD231PD   Z8, Z8, Z7
+	ADDQ          $0x40, R11
+	CMPQ          R11, CX
+	JL            across529
+	VEXTRACTF64X4 $0x01, Z7, Y8
+	VADDPD        Y8, Y7, Y7
+	VEXTRACTF128  $0x01, Y7, X8
+	VADDPD        X8, X7, X7
+	VUNPCKHPD     X7, X7, X8
+	VADDSD        X8, X7, X7
+	VSUBSD        X7, X0, X7
+	VMULSD        halfRho+56(FP), X7, X7
+	MOVQ          lambda+40(FP), R11
+	VADDSD        (R11)(BX*8), X7, X7
+	MOVQ          mu+48(FP), R11
+	VMOVSD        X7, (R11)(BX*8)
+	VXORPD        X8, X8, X8
+	VUCOMISD      X8, X7
+	JLS           next528
+	VFMADD231SD   X7, X7, X1
+	VBROADCASTSD  X7, Z7
+	MOVQ          dst+0(FP), R11
+	SUBQ          v+8(FP), R11
+	ADDQ          R11, SI
+	ADDQ          R11, DI
+	ADDQ          R11, R8
+	ADDQ          R11, R9
+	ADDQ          R11, R10
+	XORQ          R11, R11
+
+across530:
+	VMULPD       (DX)(R11*1), Z7, Z8
+	VMOVUPD      (SI)(R11*1), Z9
+	VFNMADD231PD Z8, Z2, Z9
+	VMOVUPD      Z9, (SI)(R11*1)
+	VMOVUPD      (DI)(R11*1), Z9
+	VFNMADD231PD Z8, Z3, Z9
+	VMOVUPD      Z9, (DI)(R11*1)
+	VMOVUPD      (R8)(R11*1), Z9
+	VFNMADD231PD Z8, Z4, Z9
+	VMOVUPD      Z9, (R8)(R11*1)
+	VMOVUPD      (R9)(R11*1), Z9
+	VFNMADD231PD Z8, Z5, Z9
+	VMOVUPD      Z9, (R9)(R11*1)
+	VMOVUPD      (R10)(R11*1), Z9
+	VFNMADD231PD Z8, Z6, Z9
+	VMOVUPD      Z9, (R10)(R11*1)
+	ADDQ         $0x40, R11
+	CMPQ         R11, CX
+	JL           across530
+
+next528:
+	ADDQ  $0x10, AX
+	INCQ  BX
+	CMPQ  BX, count+32(FP)
+	JL    sum527
+	VZEROUPPER
+	MOVSD X1, ret+72(FP)
+	RET
+
+// func penalty7AVX512(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64
+// Requires: AVX, AVX512DQ, AVX512F, FMA3, SSE2
+TEXT ·penalty7AVX512(SB), NOSPLIT, $0-80
+	MOVQ         sums+24(FP), AX
+	MOVQ         cols+16(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         u+64(FP), DX
+	MOVQ         $0x3ff0000000000000, BX
+	VMOVQ        BX, X0
+	VBROADCASTSD X0, Z0
+	VXORPD       X1, X1, X1
+	XORQ         BX, BX
+
+sum531:
+	MOVWQZX      (AX), SI
+	SHRQ         $0x01, SI
+	IMULQ        cols+16(FP), SI
+	SHLQ         $0x03, SI
+	ADDQ         v+8(FP), SI
+	VPBROADCASTD (AX), Z2
+	VPSLLQ       $0x3f, Z2, Z2
+	VORPD        Z0, Z2, Z2
+	MOVWQZX      2(AX), DI
+	SHRQ         $0x01, DI
+	IMULQ        cols+16(FP), DI
+	SHLQ         $0x03, DI
+	ADDQ         v+8(FP), DI
+	VPBROADCASTD 2(AX), Z3
+	VPSLLQ       $0x3f, Z3, Z3
+	VORPD        Z0, Z3, Z3
+	MOVWQZX      4(AX), R8
+	SHRQ         $0x01, R8
+	IMULQ        cols+16(FP), R8
+	SHLQ         $0x03, R8
+	ADDQ         v+8(FP), R8
+	VPBROADCASTD 4(AX), Z4
+	VPSLLQ       $0x3f, Z4, Z4
+	VORPD        Z0, Z4, Z4
+	MOVWQZX      6(AX), R9
+	SHRQ         $0x01, R9
+	IMULQ        cols+16(FP), R9
+	SHLQ         $0x03, R9
+	ADDQ         v+8(FP), R9
+	VPBROADCASTD 6(AX), Z5
+	VPSLLQ       $0x3f, Z5, Z5
+	VORPD        Z0, Z5, Z5
+	MOVWQZX      8(AX), R10
+	SHRQ         $0x01, R10
+	IMULQ        cols+16(FP), R10
+	SHLQ         $0x03, R10
+	ADDQ         v+8(FP), R10
+	VPBROADCASTD 8(AX), Z6
+	VPSLLQ       $0x3f, Z6, Z6
+	VORPD        Z0, Z6, Z6
+	MOVWQZX      10(AX), R11
+	SHRQ         $0x01, R11
+	IMULQ        cols+16(FP), R11
+	SHLQ         $0x03, R11
+	ADDQ         v+8(FP), R11
+	VPBROADCASTD 10(AX), Z7
+	VPSLLQ       $0x3f, Z7, Z7
+	VORPD        Z0, Z7, Z7
+	MOVWQZX      12(AX), R12
+	SHRQ         $0x01, R12
+	IMULQ        cols+16(FP), R12
+	SHLQ         $0x03, R12
+	ADDQ         v+8(FP), R12
+	VPBROADCASTD 12(AX), Z8
+	VPSLLQ       $0x3f, Z8, Z8
+	VORPD        Z0, Z8, Z8
+	VXORPD       Z9, Z9, Z9
+	XORQ         R13, R13
+
+across533:
+	VMULPD        (SI)(R13*1), Z2, Z10
+	VFMADD231PD   (DI)(R13*1), Z3, Z10
+	VFMADD231PD   (R8)(R13*1), Z4, Z10
+	VFMADD231PD   (R9)(R13*1), Z5, Z10
+	VFMADD231PD   (R10)(R13*1), Z6, Z10
+	VFMADD231PD   (R11)(R13*1), Z7, Z10
+	VFMADD231PD   (R12)(R13*1), Z8, Z10
+	VMOVUPD       Z10, (DX)(R13*1)
+	VFMADD231PD   Z10, Z10, Z9
+	ADDQ          $0x40, R13
+	CMPQ          R13, CX
+	JL            across533
+	VEXTRACTF64X4 $0x01, Z9, Y10
+	VADDPD        Y10, Y9, Y9
+	VEXTRACTF128  $0x01, Y9, X10
+	VADDPD        X10, X9, X9
+	VUNPCKHPD     X9, X9, X10
+	VADDSD        X10, X9, X9
+	VSUBSD        X9, X0, X9
+	VMULSD        halfRho+56(FP), X9, X9
+	MOVQ          lambda+40(FP), R13
+	VADDSD        (R13)(BX*8), X9, X9
+	MOVQ          mu+48(FP), R13
+	VMOVSD        X9, (R13)(BX*8)
+	VXORPD        X10, X10, X10
+	VUCOMISD      X10, X9
+	JLS           next532
+	VFMADD231SD   X9, X9, X1
+	VBROADCASTSD  X9, Z9
+	MOVQ          dst+0(FP), R13
+	SUBQ          v+8(FP), R13
+	ADDQ          R13, SI
+	ADDQ          R13, DI
+	ADDQ          R13, R8
+	ADDQ          R13, R9
+	ADDQ          R13, R10
+	ADDQ          R13, R11
+	ADDQ          R13, R12
+	XORQ          R13, R13
+
+across534:
+	VMULPD       (DX)(R13*1), Z9, Z10
+	VMOVUPD      (SI)(R13*1), Z11
+	VFNMADD231PD Z10, Z2, Z11
+	VMOVUPD      Z11, (SI)(R13*1)
+	VMOVUPD      (DI)(R13*1), Z11
+	VFNMADD231PD Z10, Z3, Z11
+	VMOVUPD      Z11, (DI)(R13*1)
+	VMOVUPD      (R8)(R13*1), Z11
+	VFNMADD231PD Z10, Z4, Z11
+	VMOVUPD      Z11, (R8)(R13*1)
+	VMOVUPD      (R9)(R13*1), Z11
+	VFNMADD231PD Z10, Z5, Z11
+	VMOVUPD      Z11, (R9)(R13*1)
+	VMOVUPD      (R10)(R13*1), Z11
+	VFNMADD231PD Z10, Z6, Z11
+	VMOVUPD      Z11, (R10)(R13*1)
+	VMOVUPD      (R11)(R13*1), Z11
+	VFNMADD231PD Z10, Z7, Z11
+	VMOVUPD      Z11, (R11)(R13*1)
+	VMOVUPD      (R12)(R13*1), Z11
+	VFNMADD231PD Z10, Z8, Z11
+	VMOVUPD      Z11, (R12)(R13*1)
+	ADDQ         $0x40, R13
+	CMPQ         R13, CX
+	JL           across534
+
+next532:
+	ADDQ  $0x10, AX
+	INCQ  BX
+	CMPQ  BX, count+32(FP)
+	JL    sum531
+	VZEROUPPER
+	MOVSD X1, ret+72(FP)
+	RET
+
+// func projectRowsAVX512(dst *float64, v *float64, along *float64, rows int, cols int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·projectRowsAVX512(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ v+8(FP), CX
+	MOVQ along+16(FP), DX
+	MOVQ cols+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ rows+24(FP), SI
+	CMPQ SI, $0x00000001
+	JL   done536
+
+loop535:
+	VXORPD Z0, Z0, Z0
+	XORQ   DI, DI
+
+across537:
+	VMOVUPD       (AX)(DI*1), Z1
+	VFMADD231PD   (CX)(DI*1), Z1, Z0
+	ADDQ          $0x40, DI
+	CMPQ          DI, BX
+	JL            across537
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VADDSD        X1, X0, X0
+	VMOVSD        X0, (DX)
+	VBROADCASTSD  X0, Z0
+	XORQ          DI, DI
+
+across538:
+	VMOVUPD      (AX)(DI*1), Z1
+	VFNMADD231PD (CX)(DI*1), Z0, Z1
+	VMOVUPD      Z1, (AX)(DI*1)
+	ADDQ         $0x40, DI
+	CMPQ         DI, BX
+	JL           across538
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         $0x08, DX
+	SUBQ         $0x00000001, SI
+	CMPQ         SI, $0x00000001
+	JGE          loop535
+
+done536:
+	VZEROUPPER
+	RET
+
+// func stepRowsAVX512(dst *float64, v *float64, a float64, d *float64, rows int, cols int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·stepRowsAVX512(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         v+8(FP), CX
+	MOVQ         d+24(FP), DX
+	MOVQ         cols+40(FP), BX
+	SHLQ         $0x03, BX
+	VBROADCASTSD a+16(FP), Z0
+	MOVQ         $0x3ff0000000000000, SI
+	VMOVQ        SI, X1
+	VBROADCASTSD X1, Z1
+	MOVQ         rows+32(FP), SI
+	CMPQ         SI, $0x00000001
+	JL           done540
+
+loop539:
+	VXORPD Z2, Z2, Z2
+	XORQ   DI, DI
+
+across541:
+	VMOVUPD       (CX)(DI*1), Z3
+	VFMADD231PD   (DX)(DI*1), Z0, Z3
+	VMOVUPD       Z3, (AX)(DI*1)
+	VFMADD231PD   Z3, Z3, Z2
+	ADDQ          $0x40, DI
+	CMPQ          DI, BX
+	JL            across541
+	VEXTRACTF64X4 $0x01, Z2, Y3
+	VADDPD        Y3, Y2, Y2
+	VEXTRACTF128  $0x01, Y2, X3
+	VADDPD        X3, X2, X2
+	VUNPCKHPD     X2, X2, X3
+	VADDSD        X3, X2, X2
+	VSQRTSD       X2, X2, X2
+	VDIVSD        X2, X1, X2
+	VBROADCASTSD  X2, Z2
+	XORQ          DI, DI
+
+across542:
+	VMULPD  (AX)(DI*1), Z2, Z3
+	VMOVUPD Z3, (AX)(DI*1)
+	ADDQ    $0x40, DI
+	CMPQ    DI, BX
+	JL      across542
+	ADDQ    BX, AX
+	ADDQ    BX, CX
+	ADDQ    BX, DX
+	SUBQ    $0x00000001, SI
+	CMPQ    SI, $0x00000001
+	JGE     loop539
+
+done540:
+	VZEROUPPER
+	RET
+
+// func scaleRowsAVX512(dst *float64, src *float64, scale *float64, rows int, cols int)
+// Requires: AVX, AVX512F
+TEXT ·scaleRowsAVX512(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ scale+16(FP), DX
+	MOVQ cols+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ rows+24(FP), SI
+	CMPQ SI, $0x00000001
+	JL   done544
+
+loop543:
+	VBROADCASTSD (DX), Z0
+	XORQ         DI, DI
+
+across545:
+	VMULPD  (CX)(DI*1), Z0, Z1
+	VMOVUPD Z1, (AX)(DI*1)
+	ADDQ    $0x40, DI
+	CMPQ    DI, BX
+	JL      across545
+	ADDQ    BX, AX
+	ADDQ    BX, CX
+	ADDQ    $0x08, DX
+	SUBQ    $0x00000001, SI
+	CMPQ    SI, $0x00000001
+	JGE     loop543
+
+done544:
+	VZEROUPPER
+	RET
+
+// func farthestAVX512(x *float64, a float64, y *float64, n int, floor float64) (index int)
+// Requires: AVX, AVX512DQ, AVX512F, BMI
+TEXT ·farthestAVX512(SB), NOSPLIT, $0-48
+	VBROADCASTSD a+8(FP), Z0
+	MOVQ         $0x7fffffffffffffff, AX
+	VMOVQ        AX, X1
+	VBROADCASTSD X1, Z1
+	VXORPD       Z2, Z2, Z2
+	MOVQ         x+0(FP), AX
+	MOVQ         y+16(FP), CX
+	MOVQ         n+24(FP), DX
+	CMPQ         DX, $0x00000020
+	JL           done548
+
+loop547:
+	VMOVUPD     (AX), Z3
+	VFMADD231PD (CX), Z0, Z3
+	VANDPD      Z1, Z3, Z3
+	VMAXPD      Z2, Z3, Z2
+	VMOVUPD     64(AX), Z3
+	VFMADD231PD 64(CX), Z0, Z3
+	VANDPD      Z1, Z3, Z3
+	VMAXPD      Z2, Z3, Z2
+	VMOVUPD     128(AX), Z3
+	VFMADD231PD 128(CX), Z0, Z3
+	VANDPD      Z1, Z3, Z3
+	VMAXPD      Z2, Z3, Z2
+	VMOVUPD     192(AX), Z3
+	VFMADD231PD 192(CX), Z0, Z3
+	VANDPD      Z1, Z3, Z3
+	VMAXPD      Z2, Z3, Z2
+	ADDQ        $0x00000100, AX
+	ADDQ        $0x00000100, CX
+	SUBQ        $0x00000020, DX
+	CMPQ        DX, $0x00000020
+	JGE         loop547
+
+done548:
+	CMPQ DX, $0x00000008
+	JL   done550
+
+loop549:
+	VMOVUPD     (AX), Z3
+	VFMADD231PD (CX), Z0, Z3
+	VANDPD      Z1, Z3, Z3
+	VMAXPD      Z2, Z3, Z2
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, CX
+	SUBQ        $0x00000008, DX
+	CMPQ        DX, $0x00000008
+	JGE         loop549
+
+done550:
+	TESTQ       DX, DX
+	JZ          done551
+	XORQ        BX, BX
+	BTSQ        DX, BX
+	DECQ        BX
+	KMOVW       BX, K1
+	VMOVUPD.Z   (AX), K1, Z3
+	VMOVUPD.Z   (CX), K1, Z4
+	VFMADD231PD Z4, Z0, Z3
+	VANDPD      Z1, Z3, Z3
+	VMAXPD      Z2, Z3, Z2
+
+done551:
+	MOVQ          $-1, AX
+	VEXTRACTF64X4 $0x01, Z2, Y3
+	VMAXPD        Y3, Y2, Y2
+	VEXTRACTF128  $0x01, Y2, X3
+	VMAXPD        X3, X2, X2
+	VUNPCKHPD     X2, X2, X3
+	VMAXSD        X3, X2, X2
+	VUCOMISD      floor+32(FP), X2
+	JLS           found546
+	VBROADCASTSD  X2, Z2
+	MOVQ          x+0(FP), CX
+	MOVQ          y+16(FP), DX
+	MOVQ          n+24(FP), BX
+	CMPQ          BX, $0x00000020
+	JL            done553
+
+loop552:
+	VMOVUPD     (CX), Z3
+	VFMADD231PD (DX), Z0, Z3
+	VANDPD      Z1, Z3, Z3
+	VCMPPD      $0x00, Z2, Z3, K1
+	KMOVW       K1, SI
+	TZCNTL      SI, SI
+	JCS         later554
+	LEAQ        (CX), AX
+	SUBQ        x+0(FP), AX
+	SHRQ        $0x03, AX
+	ADDQ        SI, AX
+	JMP         found546
+
+later554:
+	VMOVUPD     64(CX), Z3
+	VFMADD231PD 64(DX), Z0, Z3
+	VANDPD      Z1, Z3, Z3
+	VCMPPD      $0x00, Z2, Z3, K1
+	KMOVW       K1, SI
+	TZCNTL      SI, SI
+	JCS         later555
+	LEAQ        64(CX), AX
+	SUBQ        x+0(FP), AX
+	SHRQ        $0x03, AX
+	ADDQ        SI, AX
+	JMP         found546
+
+later555:
+	VMOVUPD     128(CX), Z3
+	VFMADD231PD 128(DX), Z0, Z3
+	VANDPD      Z1, Z3, Z3
+	VCMPPD      $0x00, Z2, Z3, K1
+	KMOVW       K1, SI
+	TZCNTL      SI, SI
+	JCS         later556
+	LEAQ        128(CX), AX
+	SUBQ        x+0(FP), AX
+	SHRQ        $0x03, AX
+	ADDQ        SI, AX
+	JMP         found546
+
+later556:
+	VMOVUPD     192(CX), Z3
+	VFMADD231PD 192(DX), Z0, Z3
+	VANDPD      Z1, Z3, Z3
+	VCMPPD      $0x00, Z2, Z3, K1
+	KMOVW       K1, SI
+	TZCNTL      SI, SI
+	JCS         later557
+	LEAQ        192(CX), AX
+	SUBQ        x+0(FP), AX
+	SHRQ        $0x03, AX
+	ADDQ        SI, AX
+	JMP         found546
+
+later557:
+	ADDQ $0x00000100, CX
+	ADDQ $0x00000100, DX
+	SUBQ $0x00000020, BX
+	CMPQ BX, $0x00000020
+	JGE  loop552
+
+done553:
+	CMPQ BX, $0x00000008
+	JL   done559
+
+loop558:
+	VMOVUPD     (CX), Z3
+	VFMADD231PD (DX), Z0, Z3
+	VANDPD      Z1, Z3, Z3
+	VCMPPD      $0x00, Z2, Z3, K1
+	KMOVW       K1, SI
+	TZCNTL      SI, SI
+	JCS         later560
+	LEAQ        (CX), AX
+	SUBQ        x+0(FP), AX
+	SHRQ        $0x03, AX
+	ADDQ        SI, AX
+	JMP         found546
+
+later560:
+	ADDQ $0x00000040, CX
+	ADDQ $0x00000040, DX
+	SUBQ $0x00000008, BX
+	CMPQ BX, $0x00000008
+	JGE  loop558
+
+done559:
+	TESTQ       BX, BX
+	JZ          done561
+	XORQ        SI, SI
+	BTSQ        BX, SI
+	DECQ        SI
+	KMOVW       SI, K1
+	VMOVUPD.Z   (CX), K1, Z3
+	VMOVUPD.Z   (DX), K1, Z4
+	VFMADD231PD Z4, Z0, Z3
+	VANDPD      Z1, Z3, Z3
+	VCMPPD      $0x00, Z2, Z3, K1
+	KMOVW       K1, DX
+	TZCNTL      DX, DX
+	JCS         later562
+	LEAQ        (CX), AX
+	SUBQ        x+0(FP), AX
+	SHRQ        $0x03, AX
+	ADDQ        DX, AX
+	JMP         found546
+
+later562:
+done561:
+found546:
+	MOVQ AX, index+40(FP)
 	VZEROUPPER
 	RET
 
@@ -7583,9 +9071,9 @@ TEXT ·packAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD 56(BX), Y7
 	MOVQ         blocks+32(FP), BX
 	CMPQ         BX, $0x00000001
-	JL           done484
+	JL           done564
 
-loop483:
+loop563:
 	MOVQ        CX, SI
 	VMULPD      (SI), Y0, Y12
 	ADDQ        DX, SI
@@ -7631,8 +9119,8 @@ loop483:
 	ADDQ        $0x00000100, AX
 	SUBQ        $0x00000001, BX
 	CMPQ        BX, $0x00000001
-	JGE         loop483
+	JGE         loop563
 
-done484:
+done564:
 	VZEROUPPER
 	RET

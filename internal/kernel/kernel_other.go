@@ -54,6 +54,34 @@ func screenAVX2(excess *float32, a *float32, x *float32, lower *float32, upper *
 	panic("kernel: no assembly")
 }
 
+func penalty3AVX2(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64 {
+	panic("kernel: no assembly")
+}
+
+func penalty5AVX2(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64 {
+	panic("kernel: no assembly")
+}
+
+func penalty7AVX2(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64 {
+	panic("kernel: no assembly")
+}
+
+func projectRowsAVX2(dst *float64, v *float64, along *float64, rows int, cols int) {
+	panic("kernel: no assembly")
+}
+
+func stepRowsAVX2(dst *float64, v *float64, a float64, d *float64, rows int, cols int) {
+	panic("kernel: no assembly")
+}
+
+func scaleRowsAVX2(dst *float64, src *float64, scale *float64, rows int, cols int) {
+	panic("kernel: no assembly")
+}
+
+func farthestAVX2(x *float64, a float64, y *float64, n int, floor float64) (index int) {
+	panic("kernel: no assembly")
+}
+
 func dotAVX512(x *float64, y *float64, n int) float64 { panic("kernel: no assembly") }
 
 func absSumAVX512(x *float64, y *float64, n int) float64 { panic("kernel: no assembly") }
@@ -97,6 +125,34 @@ func sweepAVX512(dst *float64, src *float64, stride int, rows int, carry *float6
 }
 
 func screenAVX512(excess *float32, a *float32, x *float32, lower *float32, upper *float32, panels int, cols int) (row int) {
+	panic("kernel: no assembly")
+}
+
+func penalty3AVX512(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64 {
+	panic("kernel: no assembly")
+}
+
+func penalty5AVX512(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64 {
+	panic("kernel: no assembly")
+}
+
+func penalty7AVX512(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64 {
+	panic("kernel: no assembly")
+}
+
+func projectRowsAVX512(dst *float64, v *float64, along *float64, rows int, cols int) {
+	panic("kernel: no assembly")
+}
+
+func stepRowsAVX512(dst *float64, v *float64, a float64, d *float64, rows int, cols int) {
+	panic("kernel: no assembly")
+}
+
+func scaleRowsAVX512(dst *float64, src *float64, scale *float64, rows int, cols int) {
+	panic("kernel: no assembly")
+}
+
+func farthestAVX512(x *float64, a float64, y *float64, n int, floor float64) (index int) {
 	panic("kernel: no assembly")
 }
 

@@ -1,0 +1,133 @@
+package kernel
+
+import "math"
+
+// The kernels of this file serve the low-rank semidefinite relaxation. Their matrices
+// are thin: packed, all of one shape, and a positive multiple of 8 wide.
+
+// SignedSum names up to seven rows of a matrix with their signs: 2i stands for
+// row i and 2i+1 for its negative.
+type SignedSum [8]uint16
+
+// Penalty is a list of constraints ‖u‖² ≥ 1 on signed sums u of Size rows, which is
+// 3, 5 or 7, as an augmented Lagrangian sees them.
+type Penalty struct {
+	Sums []SignedSum
+	Size int
+	// Lambda holds the multipliers, and Rho is the weight of a violation.
+	Lambda []float64
+	Rho    float64
+	// Mu receives λ − ρ(‖u‖² − 1)/2.
+	Mu []float64
+}
+
+// Apply sets Mu from the rows of the thin v and, where it is positive, subtracts ±μu
+// from the same rows of g. It returns the sum of the squares of the positive μ. The
+// scratch u has a row's length. The caller vouches for the indices.
+func (p *Penalty) Apply(g, v Matrix, u []float64) float64 {
+	count := len(p.Sums)
+	if level == plain || count == 0 {
+		return p.applyPlain(g, v, u[:v.Cols])
+	}
+	to, from, sums, half := g.entries(), v.entries(), &p.Sums[0][0], p.Rho/2
+	lambda, mu, scratch := first(p.Lambda[:count]), first(p.Mu[:count]), first(u[:v.Cols])
+	switch wide := level == avx512; {
+	case p.Size == 3 && wide:
+		return penalty3AVX512(to, from, v.Cols, sums, count, lambda, mu, half, scratch)
+	case p.Size == 3:
+		return penalty3AVX2(to, from, v.Cols, sums, count, lambda, mu, half, scratch)
+	case p.Size == 5 && wide:
+		return penalty5AVX512(to, from, v.Cols, sums, count, lambda, mu, half, scratch)
+	case p.Size == 5:
+		return penalty5AVX2(to, from, v.Cols, sums, count, lambda, mu, half, scratch)
+	case wide:
+		return penalty7AVX512(to, from, v.Cols, sums, count, lambda, mu, half, scratch)
+	}
+	return penalty7AVX2(to, from, v.Cols, sums, count, lambda, mu, half, scratch)
+}
+
+func (p *Penalty) applyPlain(g, v Matrix, u []float64) (squares float64) {
+	signs := [2]float64{1, -1}
+	for c := range p.Sums {
+		members := p.Sums[c][:p.Size]
+		clear(u)
+		for _, m := range members {
+			Axpy(signs[m&1], v.Row(int(m>>1)), u)
+		}
+		mu := p.Lambda[c] - p.Rho*(Dot(u, u)-1)/2
+		if p.Mu[c] = mu; mu > 0 {
+			squares += mu * mu
+			for _, m := range members {
+				Axpy(-mu*signs[m&1], u, g.Row(int(m>>1)))
+			}
+		}
+	}
+	return squares
+}
+
+// ProjectRows sets along[i] to gᵢᵀvᵢ and subtracts that multiple of row vᵢ from row gᵢ.
+func ProjectRows(g, v Matrix, along []float64) {
+	along = along[:v.Rows]
+	switch level {
+	case avx512:
+		projectRowsAVX512(g.entries(), v.entries(), first(along), v.Rows, v.Cols)
+	case avx2:
+		projectRowsAVX2(g.entries(), v.entries(), first(along), v.Rows, v.Cols)
+	default:
+		for i := range along {
+			along[i] = Dot(g.Row(i), v.Row(i))
+			Axpy(-along[i], v.Row(i), g.Row(i))
+		}
+	}
+}
+
+// StepRows sets dst to V + a·D with every row scaled to unit length. It may be v.
+func StepRows(dst, v Matrix, a float64, d Matrix) {
+	switch level {
+	case avx512:
+		stepRowsAVX512(dst.entries(), v.entries(), a, d.entries(), v.Rows, v.Cols)
+	case avx2:
+		stepRowsAVX2(dst.entries(), v.entries(), a, d.entries(), v.Rows, v.Cols)
+	default:
+		for i := range v.Rows {
+			row := dst.Row(i)
+			copy(row, v.Row(i))
+			Axpy(a, d.Row(i), row)
+			Scale(row, 1/math.Sqrt(Dot(row, row)), row)
+		}
+	}
+}
+
+// ScaleRows sets dst to diag(scale)·src. It may be src.
+func ScaleRows(dst, src Matrix, scale []float64) {
+	scale = scale[:src.Rows]
+	switch level {
+	case avx512:
+		scaleRowsAVX512(dst.entries(), src.entries(), first(scale), src.Rows, src.Cols)
+	case avx2:
+		scaleRowsAVX2(dst.entries(), src.entries(), first(scale), src.Rows, src.Cols)
+	default:
+		for i, s := range scale {
+			Scale(dst.Row(i), s, src.Row(i))
+		}
+	}
+}
+
+// Farthest returns the first i at which |xᵢ + a·yᵢ| is greatest, or −1 if that is not
+// above floor, which is not negative.
+func Farthest(x []float64, a float64, y []float64, floor float64) int {
+	y = y[:len(x)]
+	switch level {
+	case avx512:
+		return farthestAVX512(first(x), a, first(y), len(x), floor)
+	case avx2:
+		return farthestAVX2(first(x), a, first(y), len(x), floor)
+	}
+	best := -1
+	for i, v := range x {
+		if size := math.Abs(v + a*y[i]); size > floor {
+			best, floor = i, size
+		}
+	}
+	return best
+}
