@@ -6,12 +6,13 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/google/renameio/v2/maybe"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgpdf"
 	"gonum.org/v1/plot/vg/vgsvg"
+
+	"example.com/bqp/internal/atomicfile"
 )
 
 const dotsPerInch = 150
@@ -50,5 +51,5 @@ func (f *Figure) Save(path string) error {
 	if _, err := canvas.WriteTo(&file); err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
-	return maybe.WriteFile(path, file.Bytes(), 0o644)
+	return atomicfile.WriteFile(path, file.Bytes())
 }

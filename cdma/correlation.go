@@ -1,0 +1,130 @@
+package cdma
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"example.com/bqp/cdma/internal/band"
+	"example.com/bqp/cdma/internal/waveform"
+	"example.com/bqp/internal/kernel"
+)
+
+// correlate sets the users, their signatures and R.
+func (s *System) correlate(c *Channel) error {
+	s.offsets, s.signatures.Rows = append(s.offsets[:0], c.Offsets...), 0
+	switch {
+	case (c.Codes == nil) == (c.R == nil):
+		return errors.New("a channel needs either codes or R")
+	case c.Frame < 0:
+		return fmt.Errorf("a frame cannot have %d symbols", c.Frame)
+	case len(c.Offsets) == 0 && c.Frame > 1:
+		return errors.New("a frame of several symbols needs offsets")
+	case c.R != nil && len(c.Offsets) > 0:
+		return errors.New("offsets need the codes, not only R")
+	case c.R != nil:
+		return s.copyCorrelations(c.R)
+	}
+	if err := s.normalise(c.Codes); err != nil {
+		return err
+	}
+	frame, width, err := s.shape(max(c.Frame, 1))
+	if err != nil {
+		return err
+	}
+	s.r.Resize(frame*s.users, width)
+	period := s.signatures.Rows
+	for i := range s.r.N {
+		s.r.SetSym(i, i, 1)
+		for j := i + 1; j <= min(i+s.r.W, s.r.N-1); j++ {
+			if i < period {
+				s.r.SetSym(i, j, waveform.Overlap(s.signature(i), s.signature(j), s.start(j)-s.start(i)))
+			} else { // R is block Toeplitz, equation (5)
+				s.r.SetSym(i, j, s.r.Upper(i - period)[j-i])
+			}
+		}
+	}
+	return nil
+}
+
+// shape checks the offsets, sets the users and returns R's half bandwidth.
+func (s *System) shape(frame int) (symbols, width int, err error) {
+	rows, length := s.signatures.Rows, s.signatures.Cols
+	s.users = rows
+	if len(s.offsets) > 0 {
+		s.users = len(s.offsets)
+	}
+	width = s.users - 1
+	if !slices.IsSorted(s.offsets) {
+		width += s.users
+	}
+	if frame > maxEntries/s.users/(width+1) {
+		return 0, 0, fmt.Errorf("%d users in a frame of %d take too much memory", s.users, frame)
+	}
+	if rows != s.users && rows != frame*s.users {
+		return 0, 0, fmt.Errorf("there are %d offsets for %d codes", s.users, rows)
+	}
+	for k, offset := range s.offsets {
+		if !(offset >= 0 && offset <= float64(length)) {
+			return 0, 0, fmt.Errorf("offset %d is %v; it must be from 0 to the code length, %d", k, offset, length)
+		}
+	}
+	return frame, width, nil
+}
+
+// normalise sets the signatures to the codes at unit energy.
+func (s *System) normalise(codes mat.Matrix) error {
+	rows, length := codes.Dims()
+	if rows == 0 || length == 0 {
+		return errors.New("there are no codes")
+	}
+	s.signatures.Reshape(rows, length)
+	for i := range rows {
+		row := mat.Row(s.signatures.Row(i), i, codes)
+		size := kernel.AbsSum(row)
+		if !(size > 1/maxMagnitude && size < maxMagnitude) {
+			return fmt.Errorf("code %d is all zeros, or has a chip that is not finite", i)
+		}
+		kernel.Scale(row, 1/math.Sqrt(kernel.Dot(row, row)), row)
+	}
+	return nil
+}
+
+// signature returns the chips of bit i.
+func (s *System) signature(i int) []float64 { return s.signatures.Row(i % s.signatures.Rows) }
+
+// start returns the time at which bit i begins, in chips.
+func (s *System) start(i int) float64 {
+	if len(s.offsets) == 0 {
+		return 0
+	}
+	return float64(i/s.users*s.signatures.Cols) + s.offsets[i%s.users]
+}
+
+// copyCorrelations takes a given R, whose entries may have been rounded.
+func (s *System) copyCorrelations(r mat.Symmetric) error {
+	const rounding, indefinite = 1e-4, 1e-2
+	s.users = r.SymmetricDim()
+	if s.users == 0 {
+		return errors.New("the matrix R is empty")
+	}
+	s.r.Resize(s.users, s.users)
+	for i := range s.users {
+		if !(math.Abs(r.At(i, i)-1) <= rounding) {
+			return fmt.Errorf("entry R[%d][%d] is %v, not 1: R is for signatures of unit energy, and the rest goes in the amplitudes", i, i, r.At(i, i))
+		}
+		for j := i; j < s.users; j++ {
+			if !(math.Abs(r.At(i, j)) <= 1+rounding) {
+				return fmt.Errorf("entry R[%d][%d] is %v, but a correlation is from -1 to 1", i, j, r.At(i, j))
+			}
+			s.r.SetSym(i, j, r.At(i, j))
+		}
+	}
+	if !new(band.Factor).Try(&s.r, nil, indefinite) {
+		return errors.New("the matrix R is not positive semidefinite, so no signatures have it as their correlations")
+	}
+	return nil
+}

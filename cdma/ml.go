@@ -1,0 +1,154 @@
+package cdma
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/mat"
+
+	"example.com/bqp/bqp"
+	"example.com/bqp/internal/kernel"
+)
+
+const (
+	defaultNodeLimit = 100_000
+	// sphereNodes is the sphere decoder's budget for each bit. It costs about as
+	// much as starting the general solver.
+	sphereNodes = 400
+	// maxGeneral is the longest stretch of a band that is solved as a dense problem.
+	maxGeneral = 400
+)
+
+func newML(o Options) Detector {
+	search := &exact{limit: cmp.Or(o.NodeLimit, defaultNodeLimit), noPreprocess: o.NoPreprocess, local: newLocal()}
+	if o.NoPreprocess {
+		return search
+	}
+	return Preprocess(search, 0)
+}
+
+// exact is the search of ml. It cuts a frame wherever no interference crosses, and
+// gives each stretch to the cheap method that suits its shape: the trellis for a
+// band, the sphere decoder for a block. What that cannot settle within its budget
+// goes to the general solver, with its roof duality and branch and bound.
+type exact struct {
+	limit        int
+	noPreprocess bool
+	system       *System
+
+	stretch System
+	keep    []int
+	sphere  sphere
+	trellis trellis
+	local   *local
+
+	solver  bqp.Solver
+	problem bqp.Problem
+	hessian mat.SymDense
+	square  kernel.Matrix
+}
+
+func (*exact) Exact() bool { return true }
+
+func (d *exact) Prepare(s *System) error {
+	d.system = s
+	return nil
+}
+
+func (d *exact) Detect(ctx context.Context, bits, y []float64) error {
+	if err := d.system.check(bits, y); err != nil {
+		return err
+	}
+	var verdict error
+	for first, end := 0, 0; first < len(y); first = end {
+		end = d.stretchEnd(first)
+		s := d.system
+		if end-first < len(y) {
+			d.keep = countUp(d.keep, first, end)
+			d.stretch.setPart(s, d.keep)
+			s = &d.stretch
+		}
+		if err := d.solve(ctx, s, bits[first:end], y[first:end]); errors.Is(err, ErrUnproven) {
+			verdict = err
+		} else if err != nil {
+			return err
+		}
+	}
+	return verdict
+}
+
+// stretchEnd returns the first cut after bit first that no correlation crosses.
+func (d *exact) stretchEnd(first int) int {
+	end := first + 1
+	for i := first; i < end; i++ {
+		row := d.system.r.Upper(i)
+		for k := len(row) - 1; i+k >= end; k-- {
+			if row[k] != 0 {
+				end = i + k + 1
+			}
+		}
+	}
+	return end
+}
+
+func (d *exact) solve(ctx context.Context, s *System, bits, y []float64) error {
+	if len(y) == 1 {
+		bits[0] = sign(y[0])
+		return nil
+	}
+	err := d.solveCheaply(ctx, s, bits, y)
+	if errors.Is(err, ErrUnproven) && (s.r.Dense() || len(y) <= maxGeneral) {
+		return d.solveGenerally(ctx, s, bits, y)
+	}
+	return err
+}
+
+// solveCheaply leaves a good guess in bits if it returns ErrUnproven.
+func (d *exact) solveCheaply(ctx context.Context, s *System, bits, y []float64) error {
+	if s.r.Dense() {
+		d.sphere.limit = min(d.limit, sphereNodes*len(y))
+		return run(ctx, &d.sphere, s, bits, y)
+	}
+	err := d.trellis.solve(ctx, s, bits, y, d.limit)
+	if errors.Is(err, ErrUnproven) {
+		return cmp.Or(run(ctx, d.local, s, bits, y), err)
+	}
+	return err
+}
+
+// run prepares d and detects once.
+func run(ctx context.Context, d Detector, s *System, bits, y []float64) error {
+	if err := d.Prepare(s); err != nil {
+		return err
+	}
+	return d.Detect(ctx, bits, y)
+}
+
+// solveGenerally starts from the guess in bits.
+func (d *exact) solveGenerally(ctx context.Context, s *System, bits, y []float64) error {
+	n, p := len(y), &d.problem
+	s.h.CopyTo(&d.square)
+	d.hessian.SetRawSymmetric(blas64.Symmetric{N: n, Stride: n, Data: d.square.Data, Uplo: 'U'})
+	p.H, p.F, p.Kinds = &d.hessian, s.weigh(p.F, -1, y), kernel.Resize(p.Kinds, n)
+	for i := range p.Kinds {
+		p.Kinds[i] = bqp.Spin
+	}
+	settings := bqp.Settings{NodeLimit: d.limit, Threads: 1, Start: bits, NoPreprocess: d.noPreprocess}
+	if err := d.solver.Reset(p, settings); err != nil {
+		return fmt.Errorf("ml: %w", err)
+	}
+	result, err := d.solver.Solve(ctx)
+	if err != nil {
+		return fmt.Errorf("ml: %w", err)
+	}
+	if result.X != nil && s.Objective(result.X, y) < s.Objective(bits, y) {
+		copy(bits, result.X)
+	}
+	if result.Status == bqp.Optimal {
+		return nil
+	}
+	return cmp.Or(ctx.Err(), ErrUnproven)
+}

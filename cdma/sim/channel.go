@@ -1,0 +1,182 @@
+package sim
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"example.com/bqp/cdma"
+	"example.com/bqp/cdma/internal/band"
+	"example.com/bqp/cdma/internal/random"
+	"example.com/bqp/internal/dense"
+	"example.com/bqp/internal/kernel"
+)
+
+// channel draws the trials of one point.
+type channel struct {
+	plan    *plan
+	setting Setting
+	key     uint64 // names the point's random streams
+	// reshaped says that R changes from trial to trial, and varies that the system does.
+	reshaped, varies bool
+
+	system *cdma.System
+	r      *band.Matrix
+	root   band.Factor   // R = UᵀU
+	mixer  kernel.Matrix // AUᵀ, if the system is dense and lasts
+
+	// The system has the users in order of arrival, which keeps its band narrow.
+	// arrival[place] is the user at that place.
+	arrival             []int
+	amplitudes, offsets []float64 // by user
+	arranged            cdma.Channel
+	codes               *mat.Dense
+
+	// sent and y have a row for each trial of a batch.
+	sent, y, white kernel.Matrix
+	signal         []float64
+}
+
+func newChannel(p *plan, point *Point) (*channel, error) {
+	s := point.Setting
+	keys := random.New(p.Seed, trialStream, uint64(s.Users),
+		math.Float64bits(s.Level), math.Float64bits(s.MaxOffset), math.Float64bits(s.NearFar))
+	c := &channel{
+		plan: p, setting: s, key: keys.Uint64(), reshaped: p.RedrawCodes || p.redrawsOffsets(s.MaxOffset),
+		arrival: make([]int, s.Users), amplitudes: p.amplitudes(s), offsets: make([]float64, s.Users),
+		codes: mat.NewDense(s.Users, p.Length, nil), signal: make([]float64, s.Users*p.Frame),
+	}
+	c.varies = c.reshaped || p.Rayleigh
+	if p.RedrawCodes {
+		c.codes = mat.NewDense(s.Users*p.Frame, p.Length, nil)
+	}
+	c.arranged = cdma.Channel{Codes: c.codes, Amplitudes: make([]float64, s.Users*p.Frame), Sigma: point.Sigma, Frame: p.Frame}
+	if p.Asynchronous() {
+		c.arranged.Offsets = make([]float64, s.Users)
+	}
+	for k := range c.offsets {
+		c.offsets[k] = p.fixedOffset(k, s.MaxOffset)
+	}
+	c.arrange(&keys)
+	var err error
+	if c.system, err = cdma.NewSystem(c.arranged); err != nil {
+		return nil, err
+	}
+	c.r = c.system.R().(*band.Matrix) //nolint:forcetypeassert // the two packages share it
+	c.root.Regularise(c.r, nil)
+	if !c.varies && c.r.Dense() {
+		c.makeMixer()
+	}
+	return c, nil
+}
+
+func (c *channel) makeMixer() {
+	c.mixer = kernel.NewMatrix(c.r.N, c.r.N)
+	dense.Transpose(c.mixer, c.root.Square())
+	for i, a := range c.system.Amplitudes() {
+		kernel.Scale(c.mixer.Row(i), a, c.mixer.Row(i))
+	}
+}
+
+// arrange puts the users in order of arrival, and draws what changes their R.
+func (c *channel) arrange(source *random.Source) {
+	p := c.plan
+	for k := range c.arrival {
+		c.arrival[k] = k
+		if p.redrawsOffsets(c.setting.MaxOffset) {
+			c.offsets[k] = p.drawOffset(source, c.setting.MaxOffset)
+		}
+	}
+	slices.SortFunc(c.arrival, func(j, k int) int { return cmp.Or(cmp.Compare(c.offsets[j], c.offsets[k]), j-k) })
+	for place := range c.arranged.Offsets {
+		c.arranged.Offsets[place] = c.offsets[c.arrival[place]]
+	}
+	if p.RedrawCodes {
+		source.Signs(c.codes.RawMatrix().Data)
+	} else {
+		for place, k := range c.arrival {
+			c.codes.SetRow(place, p.codes.RawRowView(k))
+		}
+	}
+	c.fade(source)
+}
+
+func (c *channel) fade(source *random.Source) {
+	for i := range c.arranged.Amplitudes {
+		c.arranged.Amplitudes[i] = c.amplitudes[c.user(i)]
+		if c.plan.Rayleigh {
+			c.arranged.Amplitudes[i] *= source.Rayleigh()
+		}
+	}
+}
+
+// user returns the user that sends bit i.
+func (c *channel) user(i int) int { return c.arrival[i%len(c.arrival)] }
+
+// draw makes the batch of trials from start on: all that are asked for, or only
+// one if the system varies.
+func (c *channel) draw(start, trials int64) error {
+	if c.varies {
+		trials = 1
+	}
+	for _, m := range []*kernel.Matrix{&c.sent, &c.y, &c.white} {
+		m.Reshape(int(trials), c.r.N)
+	}
+	var source random.Source
+	for t := range c.sent.Rows {
+		source = random.New(c.key, uint64(start)+uint64(t))
+		source.Signs(c.sent.Row(t))
+		source.Normals(c.white.Row(t))
+	}
+	if err := c.vary(&source); err != nil {
+		return err
+	}
+	if c.mixer.Rows > 0 {
+		c.transmitBatch()
+		return nil
+	}
+	for t := range c.sent.Rows {
+		c.r.MulVec(c.y.Row(t), c.scaled(c.signal, c.sent.Row(t)))
+		c.root.AddColoured(c.y.Row(t), c.system.Sigma(), c.white.Row(t))
+	}
+	return nil
+}
+
+// scaled sets dst to A·bits and returns it.
+func (c *channel) scaled(dst, bits []float64) []float64 {
+	for i, a := range c.system.Amplitudes() {
+		dst[i] = a * bits[i]
+	}
+	return dst
+}
+
+func (c *channel) vary(source *random.Source) error {
+	switch {
+	case c.reshaped:
+		c.arrange(source)
+		if err := c.system.Reset(c.arranged); err != nil {
+			return err
+		}
+		c.root.Regularise(c.r, nil)
+	case c.varies:
+		c.fade(source)
+		return c.system.SetAmplitudes(c.arranged.Amplitudes)
+	}
+	return nil
+}
+
+// transmitBatch sets y = Uᵀ(UAb + σz) for every trial at once. It goes by panels
+// of columns, to leave out most zeros of the two triangles.
+func (c *channel) transmitBatch() {
+	const panel = 32
+	trials, n := c.sent.Rows, c.sent.Cols
+	kernel.Scale(c.white.Data, c.system.Sigma(), c.white.Data)
+	clear(c.y.Data)
+	for j := 0; j < n; j += panel {
+		w := min(panel, n-j)
+		kernel.AddMul(c.white.View(0, j, trials, w), 1, c.sent.View(0, j, trials, n-j), c.mixer.View(j, j, n-j, w))
+		kernel.AddMul(c.y.View(0, j, trials, w), 1, c.white.View(0, 0, trials, j+w), c.root.Square().View(0, j, j+w, w))
+	}
+}

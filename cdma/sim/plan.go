@@ -1,0 +1,185 @@
+package sim
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"example.com/bqp/cdma"
+)
+
+// maxEntries limits the correlations, and the chips, of one trial.
+const maxEntries = 1 << 26
+
+// plan is a checked Config, worked out to its points.
+type plan struct {
+	Config
+	codes   *mat.Dense // of unit energy, a row for each user of the largest point
+	points  []Point    // with nothing counted
+	skipped []Unreachable
+}
+
+// Unreachable is a point whose SINR the interference rules out even without noise.
+type Unreachable struct {
+	Setting
+	// Highest is the SINR without noise, in dB.
+	Highest float64 `json:"highest_sinr_db"`
+}
+
+func (u Unreachable) Error() string {
+	return fmt.Sprintf("an SINR of %g dB cannot be reached with %d users: their interference alone limits it to %.2f dB",
+		u.Level, u.Users, u.Highest)
+}
+
+func newPlan(config Config) (*plan, error) {
+	p := &plan{Config: config.withDefaults()}
+	if err := p.check(); err != nil {
+		return nil, err
+	}
+	if err := p.makeCodes(slices.Max(p.Users)); err != nil {
+		return nil, err
+	}
+	leaks := map[float64][]float64{}
+	for _, s := range p.settings() {
+		if leaks[s.MaxOffset] == nil {
+			leaks[s.MaxOffset] = p.leakage(s.MaxOffset)
+		}
+		p.add(s, leaks[s.MaxOffset])
+	}
+	if len(p.skipped) > 0 && (!p.SkipUnreachable || len(p.points) == 0) {
+		return nil, p.skipped[0]
+	}
+	return p, nil
+}
+
+func (p *plan) settings() (all []Setting) {
+	orZero := func(values []float64) []float64 {
+		if len(values) == 0 {
+			return []float64{0}
+		}
+		return values
+	}
+	for _, users := range p.Users {
+		for _, offset := range orZero(p.MaxOffsets) {
+			for _, ratio := range orZero(p.NearFar) {
+				for _, level := range p.Levels {
+					all = append(all, Setting{Users: users, Level: level + 0, MaxOffset: offset + 0, NearFar: ratio + 0}) // never −0
+				}
+			}
+		}
+	}
+	return all
+}
+
+func (p *plan) makeCodes(users int) (err error) {
+	width := users
+	if p.RedrawCodes {
+		width = max(users, p.Length)
+	}
+	if float64(users)*float64(p.Frame)*float64(width) > maxEntries {
+		return fmt.Errorf("%d users in a frame of %d take too much memory", users, p.Frame)
+	}
+	if len(p.Signatures) > 0 {
+		p.codes, err = p.givenCodes(users)
+	} else {
+		p.codes, err = p.Codes.Codes(p.Length, p.FirstCode, users, p.Seed)
+	}
+	if err != nil {
+		return err
+	}
+	for k := range users {
+		row := p.codes.RawRowView(k)
+		norm := floats.Norm(row, 2)
+		if !(norm > 1e-300 && norm < 1e300) {
+			return fmt.Errorf("code %d is all zeros, or has a chip that is not finite", p.FirstCode+k)
+		}
+		floats.Scale(1/norm, row)
+	}
+	return nil
+}
+
+func (p *plan) givenCodes(users int) (*mat.Dense, error) {
+	if p.Codes != "" {
+		return nil, errors.New("give either a family of codes or the signatures themselves")
+	}
+	if users > len(p.Signatures)-p.FirstCode {
+		return nil, fmt.Errorf("there are %d signatures: too few for %d users from code %d on", len(p.Signatures), users, p.FirstCode)
+	}
+	for i, row := range p.Signatures {
+		if len(row) != p.Length || len(row) == 0 {
+			return nil, fmt.Errorf("signature %d has %d chips, but the length is %d", i, len(row), p.Length)
+		}
+	}
+	return mat.NewDense(users, p.Length, slices.Concat(p.Signatures[p.FirstCode:][:users]...)), nil
+}
+
+// amplitudes returns the users' amplitudes before fading.
+func (p *plan) amplitudes(s Setting) []float64 {
+	a := slices.Repeat([]float64{1}, s.Users)
+	copy(a, p.Amplitudes)
+	floats.Scale(math.Pow(10, s.NearFar/20), a[1:])
+	return a
+}
+
+func decibels(ratio float64) float64 { return 10 * math.Log10(ratio) }
+
+// add finds the noise that gives the setting its level.
+func (p *plan) add(s Setting, leakage []float64) {
+	a := p.amplitudes(s)
+	signal, interference := a[0]*a[0], 0.0
+	for j := 1; j < s.Users; j++ {
+		interference += a[j] * a[j] * leakage[j]
+	}
+	noise := signal / math.Pow(10, s.Level/10)
+	switch p.Measure {
+	case EbN0:
+		noise /= 2
+	case SINR:
+		noise -= interference
+	case SNR:
+	}
+	if noise <= 0 {
+		p.skipped = append(p.skipped, Unreachable{s, decibels(signal / interference)})
+		return
+	}
+	point := Point{Setting: s, Sigma: math.Sqrt(noise), SNR: decibels(signal / noise), SINR: decibels(signal / (noise + interference))}
+	point.FirstUserBound = p.singleUserRate(a[0] / point.Sigma)
+	for _, amplitude := range a {
+		point.SingleUserBound += p.singleUserRate(amplitude/point.Sigma) / float64(s.Users)
+	}
+	for _, name := range p.Detectors {
+		score := Score{Name: name}
+		if p.PerUser {
+			score.PerUser = make([]Tally, s.Users)
+		}
+		point.Detectors = append(point.Detectors, score)
+	}
+	p.points = append(p.points, point)
+}
+
+// singleUserRate is the error rate of a lone user with x = A/σ: Q(x), or under
+// Rayleigh fading ½(1 − x/√(2 + x²)), here in a form that does not cancel.
+func (p *plan) singleUserRate(x float64) float64 {
+	if p.Rayleigh {
+		root := math.Sqrt(2 + x*x)
+		return 1 / (root * (root + x))
+	}
+	return math.Erfc(x/math.Sqrt2) / 2
+}
+
+// newDetectors returns one of each of the run's detectors.
+func (p *plan) newDetectors(custom map[string]func() cdma.Detector) ([]cdma.Detector, error) {
+	detectors := make([]cdma.Detector, len(p.Detectors))
+	for i, name := range p.Detectors {
+		d, err := cdma.NewDetector(name, cdma.Options{NodeLimit: p.NodeLimit, NoPreprocess: p.NoPreprocess, Custom: custom})
+		if err != nil {
+			return nil, err
+		}
+		detectors[i] = d
+	}
+	return detectors, nil
+}

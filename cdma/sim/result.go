@@ -1,0 +1,163 @@
+package sim
+
+import (
+	"slices"
+)
+
+// Result holds the counts of a run, or of one shard of it, finished or not. Its
+// JSON form, which adds the rates that follow from the counts, is read by [Decode].
+type Result struct {
+	// Version is that of the format and of the random streams.
+	Version int `json:"version"`
+	// Config has its defaults filled in.
+	Config Config `json:"config"`
+	Shard  Shard  `json:"shard,omitzero"`
+	// Points has every point of the sweep that can be reached, begun or not.
+	Points  []Point       `json:"points"`
+	Skipped []Unreachable `json:"skipped,omitempty"`
+
+	name string // of the file that it came from
+}
+
+// Setting is the place of a point in the sweep.
+type Setting struct {
+	Users int `json:"users"`
+	// Level is in dB, by the run's Measure.
+	Level     float64 `json:"level_db"`
+	MaxOffset float64 `json:"max_offset"`
+	NearFar   float64 `json:"near_far_db"`
+}
+
+// Point holds the counts at one setting.
+type Point struct {
+	Setting
+	Sigma float64 `json:"sigma"`
+	// SNR and SINR are the measures of those names, in dB.
+	SNR  float64 `json:"snr_db"`
+	SINR float64 `json:"sinr_db"`
+	// SingleUserBound is the mean of the error rates that the users would have
+	// alone, and FirstUserBound that of user 1. No detector does better.
+	SingleUserBound float64 `json:"single_user_ber"`
+	FirstUserBound  float64 `json:"first_user_single_ber"`
+
+	Trials int64 `json:"trials"`
+	Bits   int64 `json:"bits"`
+	// FixedBits counts the bits that Paper B's rule fixes, whichever the
+	// detectors, and FirstPassBits those that it fixes in its first pass.
+	FixedBits     int64 `json:"fixed_bits"`
+	FirstPassBits int64 `json:"first_pass_bits"`
+	// Seconds is the time spent on the point, summed over the threads.
+	Seconds   float64 `json:"seconds"`
+	Detectors []Score `json:"detectors"`
+}
+
+// Score holds the counts of one detector at one point.
+type Score struct {
+	Name string `json:"name"`
+	Tally
+	// A symbol is one bit of every user, and is in error if any of them is.
+	Symbols      int64 `json:"symbols"`
+	SymbolErrors int64 `json:"symbol_errors"`
+	// Unproven counts the trials in which an exact detector hit its node limit.
+	// Its best guess is counted for them.
+	Unproven int64 `json:"unproven"`
+	// Compared counts the trials whose optimum f* the run's first exact detector
+	// proved, and Excess sums (f − f*)/|f*| over them.
+	Compared int64   `json:"compared"`
+	Excess   float64 `json:"excess"`
+	// Seconds is the time spent in the detector.
+	Seconds float64 `json:"seconds"`
+	// PerUser is nil unless the Config asks for it.
+	PerUser []Tally `json:"per_user,omitempty"`
+}
+
+// EbN0 returns the measure of that name, in dB.
+func (p *Point) EbN0() float64 { return p.SNR - decibels(2) }
+
+// FixedFraction returns the share of bits that the rule fixed. Like the other
+// rates, it is NaN before the first trial.
+func (p *Point) FixedFraction() float64 { return float64(p.FixedBits) / float64(p.Bits) }
+
+// FirstPassFraction returns the share of bits that the rule's first pass fixed.
+func (p *Point) FirstPassFraction() float64 { return float64(p.FirstPassBits) / float64(p.Bits) }
+
+// SER returns the symbol error rate.
+func (s *Score) SER() float64 { return float64(s.SymbolErrors) / float64(s.Symbols) }
+
+// Suboptimality returns the mean of (f − f*)/|f*|, where f is the objective of
+// the detector's bits. It is NaN if the run has no exact detector.
+func (s *Score) Suboptimality() float64 { return s.Excess / float64(s.Compared) }
+
+func (p *Point) add(q *Point) {
+	p.Trials += q.Trials
+	p.Bits += q.Bits
+	p.FixedBits += q.FixedBits
+	p.FirstPassBits += q.FirstPassBits
+	p.Seconds += q.Seconds
+	for i := range p.Detectors {
+		p.Detectors[i].add(&q.Detectors[i])
+	}
+}
+
+func (s *Score) add(t *Score) {
+	s.Tally.add(t.Tally)
+	s.Symbols += t.Symbols
+	s.SymbolErrors += t.SymbolErrors
+	s.Unproven += t.Unproven
+	s.Compared += t.Compared
+	s.Excess += t.Excess
+	s.Seconds += t.Seconds
+	for k := range s.PerUser {
+		s.PerUser[k].add(t.PerUser[k])
+	}
+}
+
+// copyFrom makes p a deep copy of q, in its own memory.
+func (p *Point) copyFrom(q *Point) {
+	scores := slices.Grow(p.Detectors[:0], len(q.Detectors))[:len(q.Detectors)]
+	for i, s := range q.Detectors {
+		s.PerUser = append(scores[i].PerUser[:0], s.PerUser...)
+		scores[i] = s
+	}
+	*p = *q
+	p.Detectors = scores
+}
+
+func (r *Result) clone() *Result {
+	c := *r
+	c.Points = make([]Point, len(r.Points))
+	for i := range c.Points {
+		c.Points[i].copyFrom(&r.Points[i])
+	}
+	return &c
+}
+
+// finished reports whether point i needs no more trials.
+func (r *Result) finished(i int) bool {
+	p := &r.Points[i]
+	enough := r.Config.Errors > 0 && !slices.ContainsFunc(p.Detectors, func(s Score) bool { return s.Errors < r.Config.Errors })
+	return enough || p.Trials >= r.share(i).trials()
+}
+
+// Complete reports whether every point is finished.
+func (r *Result) Complete() bool {
+	for i := range r.Points {
+		if !r.finished(i) {
+			return false
+		}
+	}
+	return true
+}
+
+// Progress returns the share of the trials that are done or no longer needed.
+func (r *Result) Progress() float64 {
+	var left, all float64
+	for i := range r.Points {
+		trials := r.share(i).trials()
+		all += float64(trials)
+		if !r.finished(i) {
+			left += float64(trials - r.Points[i].Trials)
+		}
+	}
+	return 1 - left/max(all, 1)
+}

@@ -1,0 +1,123 @@
+package sim
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"strings"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"example.com/bqp/cdma"
+)
+
+// Options say how a run is carried out. None of them changes its counts.
+type Options struct {
+	// Threads is the number of goroutines. Zero means one for each core.
+	Threads int
+	// Shard is the part of the run to do.
+	Shard Shard
+	// Resume is an earlier result of the same Config and Shard to continue from.
+	Resume *Result
+	// Custom makes the caller's own detectors, which Config.Detectors may then
+	// name, with or without "pre+". Each goroutine asks for its own. For counts
+	// that can be repeated, their bits must depend on the system and y alone.
+	Custom map[string]func() cdma.Detector
+	// Progress, if not nil, gets a copy of the result before the first trial and
+	// about ten times a second. An error from it ends the run.
+	Progress func(*Result) error
+}
+
+// ErrMismatch marks an Options.Resume that comes from another Config or Shard.
+var ErrMismatch = errors.New("its settings differ")
+
+const progressPeriod = 100 * time.Millisecond
+
+// Run carries out a simulation. If ctx ends it early, it returns what has been
+// counted and no error; see [Result.Complete]. If a detector or Progress fails, it
+// returns what has been counted and the error.
+func Run(ctx context.Context, config Config, o Options) (*Result, error) {
+	p, result, err := begin(config, o)
+	if err != nil {
+		return nil, err
+	}
+	board := newBoard(result)
+	if o.Progress != nil {
+		if err := o.Progress(board.snapshot()); err != nil {
+			return result, err
+		}
+	}
+	workers := make([]*worker, cmp.Or(o.Threads, runtime.GOMAXPROCS(0)))
+	for i := range workers {
+		if workers[i], err = newWorker(p, o.Custom); err != nil {
+			return nil, err
+		}
+	}
+	working, stop := context.WithCancel(ctx)
+	defer stop()
+	group, working := errgroup.WithContext(working)
+	for _, w := range workers {
+		group.Go(func() error { return w.work(working, board) })
+	}
+	done := make(chan error, 1)
+	go func() { done <- group.Wait() }()
+	ticker := time.NewTicker(progressPeriod)
+	defer ticker.Stop()
+	for {
+		select {
+		case failure := <-done:
+			return result, cmp.Or(err, failure)
+		case <-ticker.C:
+			if o.Progress != nil && err == nil {
+				if err = o.Progress(board.snapshot()); err != nil {
+					stop()
+				}
+			}
+		}
+	}
+}
+
+// Check returns the error with which Run would refuse to start, if any.
+func Check(config Config, o Options) error {
+	_, _, err := begin(config, o)
+	return err
+}
+
+const maxThreads = 4096
+
+// begin returns the plan of a run, and the result that it starts from.
+func begin(config Config, o Options) (*plan, *Result, error) {
+	if o.Threads < 0 || o.Threads > maxThreads {
+		return nil, nil, fmt.Errorf("there cannot be %d threads", o.Threads)
+	}
+	shard, err := o.Shard.normalised()
+	if err != nil {
+		return nil, nil, err
+	}
+	p, err := newPlan(config)
+	if err != nil {
+		return nil, nil, err
+	}
+	if _, err := p.newDetectors(o.Custom); err != nil {
+		return nil, nil, err
+	}
+	result := &Result{Version: version, Config: p.Config, Shard: shard, Points: p.points, Skipped: p.skipped}
+	if old := o.Resume; old != nil {
+		differences := old.Config.differences(&p.Config)
+		if old.Shard != shard {
+			differences = append(differences, fmt.Sprintf("shard is %v, not %v", old.Shard, shard))
+		}
+		if differences != nil {
+			return nil, nil, fmt.Errorf("cannot resume %s, as %w: %s", old.label(), ErrMismatch, strings.Join(differences, "; "))
+		}
+		if err := old.check(); err != nil {
+			return nil, nil, fmt.Errorf("cannot resume %s: %w", old.label(), err)
+		}
+		result.Points = old.Points
+	}
+	return p, result.clone(), nil
+}
+
