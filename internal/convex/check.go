@@ -87,8 +87,8 @@ func largest(x []float64) (most float64) {
 	return most
 }
 
-// evaluate sets Values, Curvature, Objective and the sizes of x.
-func (c *Checker) evaluate(p *Problem, x []float64) {
+// Evaluate sets Values, Curvature and Objective for the point x.
+func (c *Checker) Evaluate(p *Problem, x []float64) {
 	c.fit(p)
 	x = x[:p.N]
 	copy(c.Values, x)
@@ -105,8 +105,8 @@ func (c *Checker) evaluate(p *Problem, x []float64) {
 	}
 }
 
-// tolerance returns how far constraint i may be from a bound at the evaluated point.
-func (c *Checker) tolerance(p *Problem, i int) float64 {
+// Tolerance returns how far constraint i may be from a bound at the last point.
+func (c *Checker) Tolerance(p *Problem, i int) float64 {
 	if i < p.N {
 		return Feasibility*c.reach[i] + rounding*c.held[i]
 	}
@@ -117,7 +117,7 @@ func (c *Checker) tolerance(p *Problem, i int) float64 {
 
 // Feasible reports whether x satisfies p's constraints. Clamp it first.
 func (c *Checker) Feasible(p *Problem, x []float64) bool {
-	c.evaluate(p, x)
+	c.Evaluate(p, x)
 	c.Primal = 0
 	feasible := math.Abs(c.Objective) <= math.MaxFloat64
 	lower, upper := p.Lower[:len(c.Values)], p.Upper[:len(c.Values)]
@@ -127,7 +127,7 @@ func (c *Checker) Feasible(p *Problem, x []float64) bool {
 		}
 		excess := max(lower[i]-v, v-upper[i])
 		c.Primal = max(c.Primal, excess)
-		feasible = feasible && (excess <= min(Feasibility*math.Abs(v), heldSlack) || excess <= c.tolerance(p, i))
+		feasible = feasible && (excess <= min(Feasibility*math.Abs(v), heldSlack) || excess <= c.Tolerance(p, i))
 	}
 	return feasible
 }
@@ -208,7 +208,7 @@ func (c *Checker) complementary(p *Problem, y []float64) bool {
 	// With large multipliers, the rounding of the rows alone leaves a gap.
 	for i := range c.Values {
 		if y[i] != 0 {
-			allowed += math.Abs(y[i]) * c.tolerance(p, i) * 1e-4
+			allowed += math.Abs(y[i]) * c.Tolerance(p, i) * 1e-4
 		}
 	}
 	return gap <= allowed+stationarity*0.1*math.Abs(c.Objective-p.Constant)
@@ -220,4 +220,25 @@ func (p *Problem) Side(i int, sign float64) float64 {
 		return p.Upper[i]
 	}
 	return p.Lower[i]
+}
+
+// LowerBound returns what the multipliers last given to Optimal prove about the
+// optimal value, whether or not they passed: the Lagrangian, less the most that
+// its gradient can gain within the bounds. It may be −Inf.
+func (c *Checker) LowerBound(p *Problem, y []float64) float64 {
+	bound := c.Objective
+	for i, v := range c.Values {
+		if y[i] != 0 {
+			bound += y[i] * (v - p.Side(i, y[i]))
+		}
+	}
+	for j, r := range c.gradient {
+		if r != 0 {
+			bound += r * (p.Side(j, -r) - c.Values[j])
+		}
+	}
+	if math.IsNaN(bound) {
+		return math.Inf(-1)
+	}
+	return bound
 }

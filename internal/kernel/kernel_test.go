@@ -160,7 +160,9 @@ func TestScreenFindsTheWorstRow(t *testing.T) {
 		}
 		withEachSet(func() {
 			clear(s.Panels)
-			s.Pack(a, scale)
+			for top := 0; top < rows; top += PackRows {
+				s.Pack(top, a.View(top, 0, PackRows, cols), scale[top:])
+			}
 			worst := s.Worst()
 			for i, v := range s.Excess {
 				got[i] = float64(v)

@@ -2,8 +2,11 @@ package kernel
 
 import "math"
 
-// PanelRows is the number of rows that a Screen stores side by side.
-const PanelRows = 16
+// A Screen stores PanelRows rows side by side, and takes them PackRows at a time.
+const (
+	PanelRows = 16
+	PackRows  = 8
+)
 
 // Screen finds the most violated of the constraints Lower ≤ Ax ≤ Upper in
 // float32, which halves the memory read and doubles the lanes. A is stored in
@@ -12,29 +15,28 @@ type Screen struct {
 	// Lower and Upper are the rows' limits, and Excess receives the violations.
 	// Their length is a multiple of PanelRows; a spare row has infinite limits.
 	Lower, Upper, Excess []float32
-	// Panels has len(Lower)·len(X) entries.
+	// Panels has at least len(Lower)·len(X) entries.
 	Panels []float32
 	// X is the point. Its length is a multiple of 4.
 	X []float32
 }
 
-// Pack stores diag(scale)·A, which has a row for each of Lower and a column for each of X.
-func (s *Screen) Pack(a Matrix, scale []float64) {
+// Pack stores diag(scale)·A, which has PackRows rows and a column for each of X,
+// as the rows from top on. Top is a multiple of PackRows.
+func (s *Screen) Pack(top int, a Matrix, scale []float64) {
 	cols := len(s.X)
 	if cols == 0 {
 		return
 	}
-	for top := 0; top < len(s.Lower); top += 8 {
-		to := s.Panels[top/PanelRows*PanelRows*cols:][:PanelRows*cols][top%PanelRows:]
-		rows, scales := a.View(top, 0, 8, cols), scale[top:top+8]
-		if level != plain {
-			packAVX2(first(to), rows.entries(), rows.Stride, first(scales), cols/4)
-			continue
-		}
-		for i, factor := range scales {
-			for j, v := range rows.Row(i) {
-				to[j*PanelRows+i] = float32(factor * v)
-			}
+	to := s.Panels[top/PanelRows*PanelRows*cols:][:PanelRows*cols][top%PanelRows:]
+	a, scale = a.View(0, 0, PackRows, cols), scale[:PackRows]
+	if level != plain {
+		packAVX2(first(to), a.entries(), a.Stride, first(scale), cols/4)
+		return
+	}
+	for i, factor := range scale {
+		for j, v := range a.Row(i) {
+			to[j*PanelRows+i] = float32(factor * v)
 		}
 	}
 }

@@ -1,0 +1,165 @@
+package activeset
+
+import (
+	"math"
+
+	"example.com/bqp/internal/kernel"
+	"example.com/bqp/internal/status"
+)
+
+// The most times that the origin moves in one solve.
+const (
+	mostRefinements   = 5
+	mostProximalSteps = 60
+)
+
+// frame is the origin from which p is measured, and what follows from it.
+type frame struct {
+	origin, offset, v []float64
+	// base is the objective at the origin, and pull is ‖v‖.
+	base, pull float64
+	// moved says that the origin is an earlier answer, and not the one that
+	// depends on the problem alone.
+	moved bool
+}
+
+// resetFrame puts the origin at zero, or as near as the eliminated equalities allow.
+func (s *Solver) resetFrame() {
+	clear(s.origin)
+	clear(s.offset)
+	s.base, s.moved = s.problem.Constant, false
+	s.completeFrame(s.problem.F)
+}
+
+// moveFrame puts the origin at the point that the Checker last evaluated.
+func (s *Solver) moveFrame() {
+	c, gradient := &s.Checker, s.Ray
+	copy(s.origin, c.Values)
+	copy(s.offset, c.Values)
+	copy(gradient, c.Curvature)
+	kernel.Axpy(1, s.problem.F, gradient)
+	s.base, s.moved = c.Objective, true
+	s.completeFrame(gradient)
+}
+
+func (s *Solver) completeFrame(gradient []float64) {
+	clear(s.v)
+	kernel.AddMulVecT(s.v, 1, s.m.View(0, 0, s.problem.N, len(s.p)), gradient)
+	s.meetEqualities(gradient)
+	s.pull, s.adrift = math.Sqrt(kernel.Dot(s.v[:len(s.p)], s.v)), true
+	s.search.first = s.search.first[:0]
+	for i := range s.offset {
+		s.Touch(i)
+	}
+}
+
+// extract sets X and Y from the iterate. A variable at a bound is exactly there.
+func (s *Solver) extract() {
+	p, w := s.problem, &s.set
+	kernel.MulVec(s.X, s.m.View(0, 0, p.N, len(s.p)), s.p)
+	kernel.Axpy(1, s.origin, s.X)
+	clear(s.Y)
+	for j, i := range w.index {
+		if w.side[j]*w.lambda[j] >= 0 {
+			s.Y[i] = w.lambda[j]
+		}
+		if int(i) < p.N {
+			s.X[i] = p.Side(int(i), w.side[j])
+		}
+	}
+	s.balanceEqualities(1)
+	p.Clamp(s.X)
+}
+
+// refine minimises, checks the answer against the problem itself, and starts
+// again from that answer until it passes.
+func (s *Solver) refine() status.Status {
+	p, c := s.problem, &s.Checker
+	rounds, passedBefore := mostRefinements, false
+	if !s.Definite() {
+		rounds = mostProximalSteps
+	}
+	for round := range rounds {
+		iterations := s.Iterations
+		outcome := s.minimise()
+		if outcome != status.Optimal && !outcome.Stopped() {
+			return outcome
+		}
+		s.extract()
+		passed := c.Optimal(p, s.X, s.Y)
+		s.Objective = c.Objective
+		s.Work += float64(2 * p.N * (2*p.N + p.M))
+		switch {
+		case outcome.Stopped():
+			return outcome
+		case passed && (s.Definite() || passedBefore || s.ridgeSpent()):
+			s.Bound = s.Objective
+			return status.Optimal
+		case !s.Definite():
+			if outcome = s.judgeStep(round > 1 && s.Iterations == iterations); outcome != status.Unsolved {
+				return outcome
+			}
+		case round == 1:
+			s.refactor()
+		}
+		passedBefore = passed
+		s.moveFrame()
+	}
+	return status.NumericalFailure
+}
+
+// ridgeSpent reports whether the last proximal step was so short that the ridge
+// pulls on no variable by more than rounding.
+func (s *Solver) ridgeSpent() bool {
+	for j, ridge := range s.ridge {
+		if ridge*math.Abs(s.X[j]-s.origin[j]) > 1e-13*(math.Abs(s.problem.F[j])+math.Abs(s.Checker.Curvature[j])+ridge*math.Abs(s.X[j])/ridgeShare) {
+			return false
+		}
+	}
+	return true
+}
+
+// judgeStep draws what it can from a proximal step that has not converged: a
+// bound, a ray, or, if the step stayed on one face, a longer step.
+func (s *Solver) judgeStep(sameFace bool) status.Status {
+	p, c := s.problem, &s.Checker
+	if s.Bound = max(s.Bound, c.LowerBound(p, s.Y)); s.Bound >= s.limits.Cutoff {
+		return status.Cutoff
+	}
+	if stop := s.limits.Watch.Check(); stop != status.Unsolved || !sameFace {
+		return stop
+	}
+	w := s.m.View(0, 0, p.N, len(s.p))
+	kernel.MulVec(s.Ray, w, s.p)
+	if c.Unbounded(p, s.Ray) && c.Feasible(p, s.X) {
+		s.Bound = math.Inf(-1)
+		return status.Unbounded
+	}
+	// Along d = Wp the slope at X is −dᵀEd, and the curvature ‖p‖² − dᵀEd, where
+	// E is the ridge. If the ridge is most of it, proximal steps would crawl.
+	kernel.MulVec(s.Ray, w, s.p)
+	ridge := 0.0
+	for j, d := range s.Ray {
+		ridge += s.ridge[j] * d * d
+	}
+	if t := ridge / max(kernel.Dot(s.p, s.p)-ridge, 1e-6*ridge); t > 0.5 {
+		kernel.Axpy(s.room(t), s.Ray, s.X)
+		p.Clamp(s.X)
+	}
+	c.Evaluate(p, s.X)
+	return status.Unsolved
+}
+
+// room returns how many more times, up to most, the step p fits before a constraint is met.
+func (s *Solver) room(most float64) float64 {
+	floor := 1e-12 * math.Sqrt(kernel.Dot(s.p, s.p))
+	for i, value := range s.Checker.Values {
+		if s.search.role[i] != watched {
+			continue
+		}
+		if rate := kernel.Dot(s.p, s.m.Row(i)); math.Abs(rate) > floor*s.norm[i] {
+			most = min(most, max(0, (s.problem.Side(i, rate)-value)/rate))
+		}
+	}
+	return most
+}
