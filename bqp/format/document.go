@@ -20,9 +20,12 @@ type document struct {
 }
 
 func readDocument(s *source) (*bqp.Problem, error) {
-	root, err := s.Document()
+	root, err := s.Value()
 	if err != nil {
 		return nil, err
+	}
+	if root.IsList() {
+		return nil, root.Errorf(`the file holds one array, but a problem has keys; name it in a JSON or YAML file, as in {"H": "H.npy"}`)
 	}
 	if slices.Contains(root.Keys(), "horizon") {
 		return nil, s.Errorf(0, "%w", ErrModel)
@@ -47,7 +50,7 @@ func readDocument(s *source) (*bqp.Problem, error) {
 // otherKindOfFile explains a document whose keys are not a problem's at all.
 func otherKindOfFile(root *decode.Value) error {
 	switch {
-	case root.Has("H") || root.Has("f"):
+	case root.Has("H") || root.Has("f") && !root.Has("B"):
 		return nil
 	case root.Has("B") && (root.Has("x0") || root.Has("Qe")):
 		for _, key := range root.Keys() {

@@ -62,8 +62,39 @@ func (s *source) warnf(line int, format string, args ...any) {
 }
 
 func read(s *source) (*bqp.Problem, error) {
-	if f := s.options.Format; f != Auto {
+	f := cmp.Or(s.options.Format, ForName(s.Name))
+	if s.options.Format != Auto {
 		s.Ext = "." + f.String()
 	}
+	if f == Auto && s.IsBinary() {
+		f = MAT // or any other document, as its first bytes say
+	}
+	var text string
+	if textReader(f) != nil || f == Auto {
+		var err error
+		if text, err = s.Text(); err != nil {
+			return nil, err
+		}
+	}
+	if f == Auto {
+		var err error
+		if f, err = recognize(s, text); err != nil {
+			return nil, err
+		}
+	}
+	if s.options.Problem < 0 || s.options.Problem > 1 && f != ORLib {
+		return nil, s.Errorf(0, "problem %d is asked for, but only an OR-Library file holds more than one", s.options.Problem)
+	}
+	if parse := textReader(f); parse != nil {
+		return parse(s, text)
+	}
 	return readDocument(s)
+}
+
+// textReader returns the reader of a format that is not a document, or nil.
+func textReader(f Format) func(*source, string) (*bqp.Problem, error) {
+	return map[Format]func(*source, string) (*bqp.Problem, error){
+		MPS: readMPS, LP: readLP, QPLIB: readQPLIB,
+		QUBO: readQUBO, BiqMac: readBiqMac, MaxCut: readMaxCut, ORLib: readORLib,
+	}[f]
 }

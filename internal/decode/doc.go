@@ -31,7 +31,7 @@ const (
 	// Packed data may unpack to an allowance plus maxRatio times its own length.
 	// Arrays get more than text, as their zeros take eight bytes each.
 	textAllowance  = 256 << 20
-	arrayAllowance = 640 << 20
+	arrayAllowance = 448 << 20
 	maxRatio       = 32
 )
 

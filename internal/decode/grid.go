@@ -170,7 +170,7 @@ func (v *Value) sideFile() (*Value, error) {
 		v.file.sideFiles[name] = table
 	}
 	w := v.with(table.kind, int(table.rows), int(table.cols), table.data)
-	w.logical = table.logical
+	w.logical, w.note = table.logical, " in "+Quote(v.text)+table.note
 	return w, nil
 }
 

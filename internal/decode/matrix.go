@@ -106,9 +106,9 @@ func (v *Value) badEntry(k int, x float64) error {
 		place = fmt.Sprintf("[%d][%d]", k/cols, k%cols)
 	}
 	if isNull(x) {
-		return v.Errorf("entry %s is null or empty, where a number is needed", place)
+		return v.Errorf("entry %s%s is null or empty, where a number is needed", place, v.note)
 	}
-	return v.Errorf("entry %s is %v, where a finite number is needed", place, x)
+	return v.Errorf("entry %s%s is %v, where a finite number is needed", place, v.note, x)
 }
 
 // flat returns a number, a list, or a matrix of one row or column as a flat
@@ -133,7 +133,7 @@ func (v *Value) Vector(n int) ([]float64, error) {
 		return nil, err
 	}
 	if n != Any && len(list.data) != n {
-		return nil, v.Errorf("has %d entries, expected %d", len(list.data), n)
+		return nil, v.Errorf("expected a list of %d, found %s", n, list.describe())
 	}
 	return list.data, list.checkFinite()
 }
@@ -151,7 +151,7 @@ func (v *Value) Bounds(n int, missing float64) ([]float64, error) {
 		data = slices.Repeat(data, n)
 	}
 	if n != Any && len(data) != n {
-		return nil, v.Errorf("has %d entries, expected %d", len(data), n)
+		return nil, v.Errorf("expected a list of %d, found %s", n, list.describe())
 	}
 	for k, x := range data {
 		switch {

@@ -36,6 +36,7 @@ type Value struct {
 	key     string
 
 	text   string
+	note   string // where the numbers came from, for messages
 	data   []float64
 	sparse *Sparse
 	items  []*Value
@@ -124,11 +125,11 @@ func (v *Value) describe() string {
 	case kindText:
 		return "the text " + Quote(v.text)
 	case kindGrid:
-		return fmt.Sprintf("a %d×%d matrix", v.rows, v.cols)
+		return fmt.Sprintf("a %d×%d matrix", v.rows, v.cols) + v.note
 	case kindMap:
 		return "a map"
 	default:
-		return fmt.Sprintf("a list of %d", len(v.data)+len(v.items))
+		return fmt.Sprintf("a list of %d", len(v.data)+len(v.items)) + v.note
 	}
 }
 
@@ -291,7 +292,7 @@ func (v *Value) Text() (string, error) {
 func (v *Value) Texts(n int) ([]string, error) {
 	items := v.List()
 	if n != Any && len(items) != n {
-		return nil, v.Errorf("has %d entries, expected %d", len(items), n)
+		return nil, v.Errorf("expected a list of %d, found a list of %d", n, len(items))
 	}
 	texts := make([]string, len(items))
 	for i, item := range items {

@@ -1,0 +1,141 @@
+package format
+
+import (
+	"encoding/json"
+	"math"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/gonum/mat"
+
+	"example.com/bqp/bqp"
+)
+
+// documentWriter writes JSON, or YAML with its lists in the same bracket form.
+type documentWriter struct {
+	output
+	yaml    bool
+	started bool
+}
+
+func writeDocument(out output, p *bqp.Problem, yaml bool) {
+	d := documentWriter{output: out, yaml: yaml}
+	n := p.Size()
+	if p.Maximize {
+		d.key("sense")
+		d.print(`"max"`)
+	}
+	if p.H != nil {
+		d.matrix("H", p.H)
+	}
+	d.numbers("f", orFilled(p.F, n, 0))
+	if p.Constant != 0 {
+		d.key("constant")
+		d.print(number(p.Constant))
+	}
+	if m := d.matrix("A", p.A); m > 0 {
+		d.numbers("bl", orFilled(p.Bl, m, math.Inf(-1)))
+		d.numbers("bu", orFilled(p.Bu, m, math.Inf(1)))
+	}
+	if m := d.matrix("Aeq", p.Aeq); m > 0 {
+		d.numbers("beq", orFilled(p.Beq, m, 0))
+	}
+	d.numbers("lb", p.Lb)
+	d.numbers("ub", p.Ub)
+	d.kinds(p.Kinds)
+	writeList(&d, "two_valued_rows", p.TwoValuedRows, strconv.Itoa)
+	writeList(&d, "names", p.Names, quoted)
+	writeList(&d, "row_names", p.RowNames, quoted)
+	writeList(&d, "eq_names", p.EqNames, quoted)
+	if d.print("\n"); !yaml {
+		d.print("}\n")
+	}
+}
+
+func orFilled(values []float64, n int, fill float64) []float64 {
+	if len(values) == 0 {
+		return slices.Repeat([]float64{fill}, n)
+	}
+	return values
+}
+
+func quoted(s string) string {
+	text, _ := json.Marshal(s) // a string always marshals
+	return string(text)
+}
+
+func numberOrNull(x float64) string {
+	if math.IsInf(x, 0) {
+		return "null"
+	}
+	return number(x)
+}
+
+func (d *documentWriter) key(name string) {
+	switch {
+	case d.yaml && d.started:
+		d.print("\n", name, ": ")
+	case d.yaml:
+		d.print(name, ": ")
+	case d.started:
+		d.print(",\n \"", name, `": `)
+	default:
+		d.print("{\n \"", name, `": `)
+	}
+	d.started = true
+}
+
+func writeItems[T any](d *documentWriter, items []T, text func(T) string) {
+	separator := "["
+	for _, item := range items {
+		d.print(separator, text(item))
+		separator = ", "
+	}
+	d.print("]")
+}
+
+// writeList writes a key and its list, unless that is empty.
+func writeList[T any](d *documentWriter, key string, items []T, text func(T) string) {
+	if len(items) > 0 {
+		d.key(key)
+		writeItems(d, items, text)
+	}
+}
+
+func (d *documentWriter) numbers(key string, values []float64) {
+	writeList(d, key, values, numberOrNull)
+}
+
+func (d *documentWriter) kinds(kinds []bqp.Kind) {
+	for _, wanted := range []bqp.Kind{bqp.Binary, bqp.Spin, bqp.Integer} {
+		var indices []int
+		for j, kind := range kinds {
+			if kind == wanted {
+				indices = append(indices, j)
+			}
+		}
+		writeList(d, wanted.String(), indices, strconv.Itoa)
+	}
+}
+
+// matrix writes a, which may be nil, in full rows and returns their number.
+func (d *documentWriter) matrix(key string, a mat.Matrix) int {
+	rows := rowsOf(a, nil, nil, nil)
+	if len(rows) == 0 {
+		return 0
+	}
+	_, n := a.Dims()
+	d.key(key)
+	separator, full := "[\n  ", make([]float64, n)
+	for _, r := range rows {
+		clear(full)
+		for _, t := range r.terms {
+			full[t.column] = t.value
+		}
+		d.print(separator)
+		writeItems(d, full, number)
+		separator = ",\n  "
+	}
+	d.print("\n ]")
+	return len(rows)
+}

@@ -1,0 +1,121 @@
+package format
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// MPS and LP have no ±1 variables and no two-valued rows. Each is written as an
+// equality with a new binary z, which any solver can read:
+//
+//	x − 2z = −1            for a ±1 variable x,
+//	aᵀx − (bu − bl)z = bl  for a two-valued row.
+//
+// A row whose two sides the format cannot give at once is written as two rows.
+// Reading undoes both, but only where the names and the numbers are as written.
+const (
+	choicePrefix = "bqp_choice"
+	upperSuffix  = "_upper"
+)
+
+// lift replaces ±1 variables and two-valued rows with binaries and equalities.
+func (t *tableau) lift() {
+	count := 0
+	link := func(terms []term, lower, upper float64) {
+		name := choicePrefix + strconv.Itoa(count)
+		count++
+		terms = append(slices.Clone(terms), term{len(t.columns), lower - upper})
+		t.columns = append(t.columns, column{name: name, upper: 1, integer: true})
+		t.rows = append(t.rows, row{name: name, terms: terms, lower: lower, upper: lower})
+	}
+	for i, r := range t.rows {
+		if t.rows[i].twoValued = false; r.twoValued && r.lower != r.upper {
+			link(r.terms, r.lower, r.upper)
+		}
+	}
+	for j, c := range t.columns {
+		if c.spin {
+			t.columns[j] = column{name: c.name, cost: c.cost, lower: max(c.lower, -1), upper: min(c.upper, 1)}
+			link([]term{{j, 1}}, -1, 1)
+		}
+	}
+}
+
+// splitRows writes as two rows each one whose sides are finite and different,
+// unless the format can hold it.
+func (t *tableau) splitRows(holds func(*row) bool) {
+	rows := make([]row, 0, len(t.rows))
+	for _, r := range t.rows {
+		if math.IsInf(r.lower, 0) || math.IsInf(r.upper, 0) || r.equality() || holds(&r) {
+			rows = append(rows, r)
+			continue
+		}
+		rows = append(rows,
+			row{name: r.name, terms: r.terms, lower: r.lower, upper: math.Inf(1)},
+			row{name: r.name + upperSuffix, terms: r.terms, lower: math.Inf(-1), upper: r.upper})
+	}
+	t.rows = rows
+}
+
+// unlift undoes splitRows and lift.
+func (t *tableau) unlift() {
+	t.joinRows()
+	if last := len(t.columns) - 1; last < 0 || !strings.HasPrefix(t.columns[last].name, choicePrefix) {
+		return
+	}
+	uses := make([]int, len(t.columns))
+	for _, e := range t.quadratic.upper {
+		uses[e.Row], uses[e.Col] = 1, 1
+	}
+	for _, r := range t.rows {
+		for _, term := range r.terms {
+			uses[term.column]++
+		}
+	}
+	for len(t.rows) > 0 && uses[len(t.columns)-1] == 1 && t.unlink() {
+		t.rows, t.columns = t.rows[:len(t.rows)-1], t.columns[:len(t.columns)-1]
+	}
+}
+
+func (t *tableau) joinRows() {
+	rows := t.rows[:0]
+	for _, r := range t.rows {
+		if len(rows) > 0 {
+			last := &rows[len(rows)-1]
+			if r.name == last.name+upperSuffix && math.IsInf(last.upper, 1) && math.IsInf(r.lower, -1) && slices.Equal(r.terms, last.terms) {
+				last.upper = r.upper
+				continue
+			}
+		}
+		rows = append(rows, r)
+	}
+	t.rows = rows
+}
+
+// unlink marks the variable or row for which the last row and column stand, and
+// reports whether there is one.
+func (t *tableau) unlink() bool {
+	z, link := t.columns[len(t.columns)-1], t.rows[len(t.rows)-1]
+	last := len(link.terms) - 1
+	if z != (column{name: link.name, upper: 1, integer: true}) || !strings.HasPrefix(z.name, choicePrefix) ||
+		!link.equality() || last < 0 || link.terms[last].column != len(t.columns)-1 {
+		return false
+	}
+	terms, step := link.terms[:last], link.terms[last].value
+	if last == 1 && terms[0].value == 1 && link.lower == -1 && step == -2 {
+		if c := &t.columns[terms[0].column]; !c.integer && !c.spin && c.lower >= -1 && c.upper <= 1 {
+			c.spin = true
+			return true
+		}
+	}
+	for i := range t.rows[:len(t.rows)-1] {
+		r := &t.rows[i]
+		if !r.twoValued && r.lower == link.lower && r.lower-r.upper == step && slices.Equal(r.terms, terms) {
+			r.twoValued = true
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,123 @@
+package format
+
+import (
+	"bufio"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+
+	"example.com/bqp/bqp"
+	"example.com/bqp/internal/atomicfile"
+)
+
+// Writable reports whether Write can write f.
+func (f Format) Writable() bool { return f == JSON || f == YAML || f == MPS || f == LP }
+
+// Write writes p as JSON, YAML, MPS or LP. Reading the result gives the same
+// problem, number for number. MPS and LP replace the characters that they do not
+// allow in names, and give a row with equal sides back as an equality.
+func Write(w io.Writer, p *bqp.Problem, f Format) error {
+	if !f.Writable() {
+		return fmt.Errorf("the format %v cannot be written; json, yaml, mps and lp can", f)
+	}
+	if err := p.Validate(); err != nil {
+		return err
+	}
+	out := output{bufio.NewWriter(w)}
+	switch f {
+	case MPS:
+		writeMPS(out, tableauOf(p))
+	case LP:
+		writeLP(out, tableauOf(p))
+	default:
+		writeDocument(out, p, f == YAML)
+	}
+	return out.w.Flush()
+}
+
+// WriteFile writes p to a file, gzipped if the path ends in ".gz". With Auto, the
+// path's ending gives the format. A failure leaves an existing file as it was.
+func WriteFile(path string, p *bqp.Problem, f Format) error {
+	if f == Auto {
+		if f = ForName(path); f == Auto {
+			return fmt.Errorf("cannot write %s: its ending is none of .json, .yaml, .mps and .lp", path)
+		}
+	}
+	return atomicfile.Write(path, func(w io.Writer) error {
+		if !strings.HasSuffix(strings.ToLower(path), ".gz") {
+			return Write(w, p, f)
+		}
+		packed := gzip.NewWriter(w)
+		return errors.Join(Write(packed, p, f), packed.Close())
+	})
+}
+
+// output is a buffer whose first error comes out when it is flushed.
+type output struct{ w *bufio.Writer }
+
+func (o output) print(parts ...string) {
+	for _, part := range parts {
+		_, _ = o.w.WriteString(part)
+	}
+}
+
+// number returns the shortest text that reads back as x, with a point in any
+// exponent form, as YAML 1.1 needs. Infinity is 1e30, as MPS and LP write it.
+func number(x float64) string {
+	switch size := math.Abs(x); {
+	case x == 0:
+		return "0"
+	case math.IsInf(x, 0):
+		return number(math.Copysign(1e30, x))
+	case size >= 1e-4 && size < 1e12:
+		return strconv.FormatFloat(x, 'f', -1, 64)
+	}
+	text := strconv.FormatFloat(x, 'e', -1, 64)
+	if !strings.Contains(text, ".") {
+		text = strings.Replace(text, "e", ".0e", 1)
+	}
+	return text
+}
+
+// rename gives every column and row a name that is unique and that legal accepts
+// as it is, and returns such a name for the objective.
+func (t *tableau) rename(legal func(string) string) (objective string) {
+	columns, rows := make([]*string, len(t.columns)), make([]*string, len(t.rows), len(t.rows)+1)
+	for j := range columns {
+		columns[j] = &t.columns[j].name
+	}
+	for i := range rows {
+		rows[i] = &t.rows[i].name
+	}
+	objective = "obj"
+	makeUnique(columns, "x", legal)
+	makeUnique(append(rows, &objective), "r", legal)
+	return objective
+}
+
+// makeUnique keeps the names that are fit, and then finds some for the others.
+func makeUnique(names []*string, prefix string, legal func(string) string) {
+	taken := make(map[string]bool, len(names))
+	var unfit []int
+	for k, name := range names {
+		if *name == "" || taken[*name] || legal(*name) != *name {
+			unfit = append(unfit, k)
+		} else {
+			taken[*name] = true
+		}
+	}
+	for _, k := range unfit {
+		name := prefix + strconv.Itoa(k)
+		if *names[k] != "" {
+			name = legal(*names[k])
+		}
+		for taken[name] {
+			name += "_" + strconv.Itoa(k)
+		}
+		*names[k], taken[name] = name, true
+	}
+}

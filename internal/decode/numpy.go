@@ -1,0 +1,189 @@
+package decode
+
+import (
+	"archive/zip"
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"path"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+const npyMagic = "\x93NUMPY"
+
+// npyReader reads the arrays of one .npy or .npz file.
+type npyReader struct {
+	budget              *budget
+	descr, order, shape *regexp.Regexp // the three keys of a header
+}
+
+func newNPYReader(f *File) *npyReader {
+	return &npyReader{
+		budget: newBudget(f),
+		descr:  regexp.MustCompile(`['"]descr['"]\s*:\s*['"]([<>|=]?)([a-zA-Z?])(\d{0,6})`),
+		order:  regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`),
+		shape:  regexp.MustCompile(`['"]shape['"]\s*:\s*\(([\d\s,L]*)\)`),
+	}
+}
+
+func parseNPY(f *File) (*Value, error) {
+	v := &Value{file: f}
+	if err := newNPYReader(f).array(v, bytes.NewReader(f.Data)); err != nil {
+		return nil, v.Errorf("%w", err)
+	}
+	return v, nil
+}
+
+func parseNPZ(f *File) (*Value, error) {
+	archive, err := zip.NewReader(bytes.NewReader(f.Data), int64(len(f.Data)))
+	if err != nil {
+		return nil, f.Errorf(0, "this is no .npz file, or it is cut off: %w", err)
+	}
+	var declared uint64
+	reader := newNPYReader(f)
+	for _, member := range archive.File {
+		if declared += min(member.UncompressedSize64, maxBytes); declared > uint64(reader.budget.limit) {
+			return nil, f.Errorf(0, "%w", unpacksTooFar(reader.budget.limit))
+		}
+	}
+	root := &Value{file: f, kind: kindMap}
+	for _, member := range archive.File {
+		key, ok := strings.CutSuffix(path.Base(member.Name), ".npy")
+		if !ok {
+			return nil, f.Errorf(0, "this zip archive is no .npz file: it holds %s; unpack it, or save a spreadsheet as CSV", Quote(member.Name))
+		}
+		item := root.child(key, 0, 0)
+		if err := reader.member(item, member); err != nil {
+			return nil, item.Errorf("%w", err)
+		}
+		root.items = append(root.items, item)
+	}
+	return root, root.checkKeys()
+}
+
+func (n *npyReader) member(v *Value, member *zip.File) error {
+	r, err := member.Open()
+	if err != nil {
+		return err
+	}
+	if err = n.array(v, r); err == nil {
+		_, err = io.Copy(io.Discard, r) // the checksum is tested at the end
+	}
+	return errors.Join(err, r.Close())
+}
+
+// npyHeader describes an array.
+type npyHeader struct {
+	numberType
+	byColumn bool
+	shape    []int
+}
+
+func (n *npyReader) header(r io.Reader) (npyHeader, error) {
+	var h npyHeader
+	start := make([]byte, len(npyMagic)+2)
+	if err := readFull(r, start); err != nil {
+		return h, err
+	}
+	if !bytes.HasPrefix(start, []byte(npyMagic)) {
+		return h, errors.New("this is no NumPy array, as numpy.save writes it")
+	}
+	var length [4]byte // two bytes in version 1, four since
+	if err := readFull(r, length[:2*min(max(start[len(npyMagic)], 1), 2)]); err != nil {
+		return h, err
+	}
+	const longest = 1 << 16
+	size := binary.LittleEndian.Uint32(length[:])
+	if size > longest {
+		return h, fmt.Errorf("the header's length, %d, is beyond the limit of %d", size, longest)
+	}
+	text := make([]byte, size)
+	if err := errors.Join(n.budget.spend(1+len(text)/8, valueSize), readFull(r, text)); err != nil {
+		return h, err
+	}
+	return n.parseHeader(string(text))
+}
+
+func (n *npyReader) parseHeader(text string) (npyHeader, error) {
+	descr, order, shape := n.descr.FindStringSubmatch(text), n.order.FindStringSubmatch(text), n.shape.FindStringSubmatch(text)
+	if descr == nil || order == nil || shape == nil {
+		return npyHeader{}, errors.New("the header is damaged or describes a structured array; save plain arrays")
+	}
+	size, _ := strconv.Atoi(descr[3]) // no digits, no size
+	h := npyHeader{numberType: numberType{descr[2][0], size, binary.LittleEndian}, byColumn: order[1] == "True"}
+	if descr[1] == ">" {
+		h.order = binary.BigEndian
+	}
+	for _, word := range strings.FieldsFunc(shape[1], func(r rune) bool { return r < '0' || r > '9' }) {
+		extent, err := strconv.Atoi(word)
+		if err != nil || extent > MaxLength {
+			return h, fmt.Errorf("the shape (%.60s) is beyond the limit of %d rows or columns", shape[1], MaxLength)
+		}
+		h.shape = append(h.shape, extent)
+	}
+	if len(h.shape) > 2 {
+		return h, fmt.Errorf("the array has %d dimensions; a matrix has two", len(h.shape))
+	}
+	return h, nil
+}
+
+func (n *npyReader) array(v *Value, r io.Reader) error {
+	h, err := n.header(r)
+	if err != nil {
+		return err
+	}
+	extents := append(h.shape[:len(h.shape):len(h.shape)], 1, 1)
+	rows, cols := extents[0], extents[1]
+	if err := CheckShape(rows, cols); err != nil {
+		return err
+	}
+	switch h.class {
+	case 'U', 'S':
+		return n.texts(v, r, h.numberType, rows*cols)
+	case 'O':
+		return errors.New("the array holds pickled Python objects, such as None, a dict or a sparse matrix; " +
+			"save plain arrays with numpy.savez, using toarray() and numpy.inf")
+	case 'c':
+		return errors.New("the array is complex; only real numbers are read")
+	case 'b', '?':
+		v.logical, h.class, h.size = true, 'u', 1
+	}
+	if !strings.Contains("fiu", string(h.class)) || !h.valid() {
+		return fmt.Errorf("the dtype %c%d is not read; convert with astype(float)", h.class, h.size)
+	}
+	v.kind, v.rows, v.cols = []kind{kindNumber, kindFlat, kindGrid}[len(h.shape)], int32(rows), int32(cols)
+	v.data, err = h.readGrid(r, rows, cols, h.byColumn, n.budget)
+	return err
+}
+
+// texts reads strings of a fixed width: UTF-32 for class U, bytes for class S.
+func (n *npyReader) texts(v *Value, r io.Reader, t numberType, count int) error {
+	width := t.size
+	if t.class == 'U' {
+		width *= 4
+	}
+	if err := n.budget.spend(count, valueSize+width); err != nil {
+		return err
+	}
+	texts, buffer := make([]string, count), make([]byte, width)
+	for i := range texts {
+		if err := readFull(r, buffer); err != nil {
+			return err
+		}
+		if t.class == 'S' {
+			texts[i] = validUTF8(bytes.TrimRight(buffer, "\x00"))
+			continue
+		}
+		var text strings.Builder
+		for k := 0; k < width && t.order.Uint32(buffer[k:]) != 0; k += 4 {
+			text.WriteRune(rune(t.order.Uint32(buffer[k:])))
+		}
+		texts[i] = text.String()
+	}
+	v.setTexts(texts)
+	return nil
+}
