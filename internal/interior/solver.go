@@ -1,0 +1,213 @@
+package interior
+
+import (
+	"math"
+
+	"example.com/bqp/internal/convex"
+	"example.com/bqp/internal/kernel"
+	"example.com/bqp/internal/status"
+)
+
+// attempt is one way to run the method. Those after the first are for when it stalls.
+type attempt struct {
+	geometricPasses int
+	regularisation  float64
+}
+
+var attempts = []attempt{{3, 1e-10}, {0, 1e-8}, {8, 1e-13}}
+
+const (
+	// maxSteps bounds one attempt, and patience its steps without progress.
+	maxSteps = 200
+	patience = 15
+	// plausible is the size of x, in scaled units, beyond which rounding could pass
+	// an infeasible or unbounded problem for a solved one.
+	plausible = 1e6
+	// typicalSteps is what Cost expects.
+	typicalSteps = 20
+)
+
+// Solver solves convex QPs. The zero value is ready. No problem leaves a trace
+// in the next, and it allocates nothing once it has met one of the same shape.
+type Solver struct {
+	model   model
+	system  system
+	path    path
+	face    face
+	checker convex.Checker
+
+	solution      convex.Solution
+	x, y, ray     []float64
+	reach         float64
+	watch         status.Watch
+	maxIterations int
+}
+
+// Solve solves p in at most maxIterations steps, if that is positive. It returns
+// Optimal, Infeasible or Unbounded only with a proof that passes convex.Checker;
+// otherwise IterationLimit, NumericalFailure or the watch's verdict, with the last
+// iterate. The solution lasts until the next call. If two bounds cross, the status
+// is Infeasible and Y is zero.
+func (s *Solver) Solve(p *convex.Problem, watch status.Watch, maxIterations int) (status.Status, *convex.Solution) {
+	s.watch, s.maxIterations, s.system.work = watch, maxIterations, 0
+	s.x, s.y, s.ray = zeroed(s.x, p.N), zeroed(s.y, p.N+p.M), zeroed(s.ray, p.N)
+	s.solution = convex.Solution{X: s.x, Y: s.y, Bound: math.Inf(-1)}
+	outcome := status.Infeasible
+	if p.Crossed() < 0 {
+		outcome = s.solve(p)
+	}
+	s.checker.Feasible(p, s.x)
+	s.solution.Objective = s.checker.Objective
+	switch outcome {
+	case status.Optimal:
+		s.solution.Bound = s.solution.Objective
+	case status.Unbounded:
+		s.solution.Ray = s.ray
+	default:
+	}
+	return outcome, &s.solution
+}
+
+// Work returns a rough count of the flops of the last Solve, as a matrix kernel would do them.
+func (s *Solver) Work() float64 { return s.system.work }
+
+// Cost estimates what Work would be for p. It takes one pass over the matrices
+// and, if they are sparse, an ordering, which a Solve of p then reuses.
+func (s *Solver) Cost(p *convex.Problem) float64 {
+	s.model.load(p, optimum)
+	s.system.prepare(&s.model)
+	factor, _ := s.system.ldl.Cost()
+	return typicalSteps * (factor + 8*s.system.solveCost())
+}
+
+// solve makes one wary attempt. If that leaves a doubt, it settles feasibility and
+// boundedness on their own before it tries harder.
+func (s *Solver) solve(p *convex.Problem) status.Status {
+	outcome := s.ask(p, optimum, attempts[:1], plausible)
+	if outcome != status.Unbounded && outcome != status.NumericalFailure {
+		return outcome
+	}
+	feasibility := s.ask(p, nearestPoint, attempts, math.Inf(1))
+	if feasibility == status.Infeasible || feasibility.Stopped() {
+		return feasibility
+	}
+	if outcome != status.Unbounded {
+		outcome = s.ask(p, steepestRay, attempts, math.Inf(1))
+	}
+	if outcome == status.Optimal || outcome == status.NumericalFailure {
+		reach := plausible
+		if outcome == status.Optimal && feasibility == status.Optimal {
+			reach = math.Inf(1)
+		}
+		if outcome = s.ask(p, optimum, attempts, reach); outcome == status.Unbounded {
+			feasibility = s.ask(p, nearestPoint, attempts, math.Inf(1))
+		}
+	}
+	if outcome == status.Unbounded && feasibility != status.Optimal {
+		return feasibility
+	}
+	return outcome
+}
+
+// ask makes attempts at a question until one ends. An attempt is given up if x grows beyond reach.
+func (s *Solver) ask(p *convex.Problem, q question, attempts []attempt, reach float64) status.Status {
+	for _, a := range attempts {
+		s.model.load(p, q)
+		if q == optimum && s.emptyRowConflicts(p) {
+			return status.Infeasible
+		}
+		s.model.equilibrate(a.geometricPasses)
+		s.model.listSides()
+		s.system.prepare(&s.model)
+		outcome := s.path.start(&s.model, &s.system, a.regularisation, s.watch)
+		if s.reach = reach; outcome == status.Unsolved {
+			outcome = s.follow(p)
+		}
+		if outcome != status.NumericalFailure {
+			return outcome
+		}
+	}
+	return status.NumericalFailure
+}
+
+// emptyRowConflicts looks for a certificate among the rows that the model left out.
+func (s *Solver) emptyRowConflicts(p *convex.Problem) bool {
+	kept := s.model.source[s.model.n:]
+	for i := p.N; i < p.N+p.M; i++ {
+		if len(kept) > 0 && kept[0] == i {
+			kept = kept[1:]
+			continue
+		}
+		value := kernel.Dot(p.A.Row(i-p.N), s.model.fixed)
+		if excess := value - min(max(value, p.Lower[i]), p.Upper[i]); excess != 0 {
+			clear(s.y)
+			if s.y[i] = math.Copysign(1, excess); s.checker.Infeasible(p, s.y) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// follow iterates, and tries for a proof whenever the iterate has come much closer to one.
+func (s *Solver) follow(p *convex.Problem) status.Status {
+	path, q := &s.path, s.model.question
+	solved, conflict, ray := newGoal(1e-7), newGoal(1e-4), newGoal(1e-4)
+	for step, idle := 0, 0; step < maxSteps && idle < patience; step++ {
+		stop, length := s.interruption(), 0.0
+		if stop == status.Unsolved {
+			length, stop = path.advance(s.watch)
+		}
+		if stop != status.Unsolved {
+			if q != steepestRay {
+				s.takePoint(p, path.u, path.y)
+			}
+			return stop
+		}
+		s.solution.Iterations++
+		if !(length > 0 && path.mu < 1e150 && path.error() < math.MaxFloat64) {
+			break
+		}
+		idle++
+		escaped := largest(path.u[:s.model.n]) > s.reach
+		if q != steepestRay && conflict.due(path.certificateError(), &idle) && s.proveInfeasible(p, conflict.best) {
+			return status.Infeasible
+		}
+		if q == optimum && ray.due(path.rayError(), &idle) && s.proveUnbounded(p, ray.best) {
+			return status.Unbounded
+		}
+		if escaped {
+			break
+		}
+		if solved.due(path.error(), &idle) {
+			if outcome := s.proveSolved(p); outcome != status.Unsolved {
+				return outcome
+			}
+		}
+	}
+	return status.NumericalFailure
+}
+
+func (s *Solver) interruption() status.Status {
+	if s.maxIterations > 0 && s.solution.Iterations >= s.maxIterations {
+		return status.IterationLimit
+	}
+	return s.watch.Check()
+}
+
+// goal watches an error that tends to zero if the problem has a certain outcome.
+type goal struct{ best, next float64 }
+
+func newGoal(first float64) goal { return goal{math.Inf(1), first} }
+
+// due reports whether it is time to try for a proof. Progress resets idle.
+func (g *goal) due(err float64, idle *int) bool {
+	if err < 0.8*g.best {
+		g.best, *idle = err, 0
+	}
+	if err > g.next && !(*idle%5 == 4 && err < 1e-3) {
+		return false
+	}
+	g.next = min(g.next, err/8)
+	return true
+}
