@@ -9,14 +9,9 @@ import (
 	"example.com/bqp/internal/decode"
 )
 
-const completionFlag = "--generate-bash-completion"
-
 // flagsFirst moves a command's flags in front of its arguments, as cli takes
 // everything after the first argument for another. It refuses unknown flags.
 func flagsFirst(commands []*cli.Command, args []string) ([]string, error) {
-	if slices.Contains(args, completionFlag) {
-		return withoutArguments(commands, args), nil
-	}
 	command, depth := findCommand(commands, args)
 	if command == nil || len(command.Subcommands) > 0 {
 		return args, nil
@@ -77,17 +72,6 @@ func findFlag(command *cli.Command, path, name string) (takesValue bool, err err
 		return false, usageErrorf("%s has no flag --%s; did you mean --%s?", path, name, near)
 	}
 	return false, usageErrorf("%s has no flag --%s; see bqp %s --help", path, name, path)
-}
-
-// withoutArguments keeps of a request for completion the command and the flag
-// being typed.
-func withoutArguments(commands []*cli.Command, args []string) []string {
-	_, depth := findCommand(commands, args)
-	kept := slices.Clone(args[:depth])
-	if last := len(args) - 2; last >= depth && strings.HasPrefix(args[last], "-") {
-		kept = append(kept, args[last])
-	}
-	return append(kept, completionFlag)
 }
 
 func onUsageError(c *cli.Context, err error, _ bool) error {

@@ -40,11 +40,24 @@ func exitFor(status bqp.Status) error {
 	return exitNumerical
 }
 
+// worseExit returns the one of two results of exitFor that has the higher status.
+func worseExit(a, b error) error {
+	if finish(io.Discard, b) > finish(io.Discard, a) {
+		return b
+	}
+	return a
+}
+
 // usageError is a fault in the command line. It exits with exitBadUsage.
 type usageError struct{ error }
 
 func usageErrorf(format string, args ...any) error {
 	return usageError{fmt.Errorf(format, args...)}
+}
+
+func isUsageError(err error) bool {
+	_, ok := errors.AsType[usageError](err)
+	return ok
 }
 
 // finish prints err if it needs printing and returns the exit status.
@@ -56,10 +69,9 @@ func finish(stderr io.Writer, err error) int {
 		return int(status)
 	}
 	printError(stderr, err)
-	_, usage := errors.AsType[usageError](err)
 	_, unknownTopic := errors.AsType[cli.ExitCoder](err)
 	switch {
-	case usage, unknownTopic && strings.HasPrefix(err.Error(), "No help topic"),
+	case isUsageError(err), unknownTopic && strings.HasPrefix(err.Error(), "No help topic"),
 		strings.HasPrefix(err.Error(), "Required flag"): // cli gives this error no exported type
 		return int(exitBadUsage)
 	case errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):

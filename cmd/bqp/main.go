@@ -28,6 +28,9 @@ func main() {
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	app := newApp()
 	app.Reader, app.Writer, app.ErrWriter = stdin, stdout, stderr
+	if last := len(args) - 1; last >= 0 && args[last] == completionFlag {
+		return finish(stderr, complete(app, args[:last]))
+	}
 	args, err := flagsFirst(app.Commands, args)
 	if err == nil {
 		err = app.RunContext(ctx, append([]string{app.Name}, args...))
@@ -46,13 +49,12 @@ func newApp() *cli.App {
 			"bqp cdma sim",
 			"bqp help solve"),
 		Commands: []*cli.Command{
-			solveCommand(), boundsCommand(),
-			mpcCommand(), cdmaCommand(),
+			solveCommand(), preprocessCommand(), boundsCommand(), convertCommand(), benchCommand(),
+			mpcCommand(), cdmaCommand(), completionCommand(),
 		},
 		Action:                    listCommands,
 		OnUsageError:              onUsageError,
 		ExitErrHandler:            func(*cli.Context, error) {},
-		EnableBashCompletion:      true,
 		DisableSliceFlagSeparator: true,
 	}
 	adopt(app.Commands)

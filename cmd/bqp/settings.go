@@ -16,14 +16,19 @@ import (
 )
 
 // The values of the flags that choose a rule, in the order of its constants.
-func methodNames() []string { return []string{"auto", "active-set", "interior-point"} }
-func orderNames() []string  { return []string{"dive-then-best", "depth-first", "best-first"} }
+func methodNames() []string     { return []string{"auto", "active-set", "interior-point"} }
+func orderNames() []string      { return []string{"dive-then-best", "depth-first", "best-first"} }
+func relaxationNames() []string { return []string{"auto", "qp"} }
 func branchingNames() []string {
 	return []string{"auto", "most-fractional", "first-fractional", "pseudo-cost"}
 }
 
 func jsonFlag() cli.Flag {
 	return &cli.BoolFlag{Name: "json", Usage: "print JSON for scripts", DisableDefaultText: true}
+}
+
+func timeLimitFlag() cli.Flag {
+	return &cli.StringFlag{Name: "time-limit", Category: "Limits:", Usage: "stop after `TIME`, such as 10s or 2m"}
 }
 
 // solvingFlags returns the flags of a command that reads a file and solves it:
@@ -36,7 +41,7 @@ func solvingFlags(more ...cli.Flag) []cli.Flag {
 	}
 	return append(append(inputFlags(jsonFlag()), more...),
 		&cli.BoolFlag{Name: "quiet", Aliases: []string{"q"}, Usage: "show no progress", DisableDefaultText: true},
-		&cli.StringFlag{Name: "time-limit", Category: limits, Usage: "stop after `TIME`, such as 10s or 2m"},
+		timeLimitFlag(),
 		&cli.IntFlag{Name: "node-limit", Category: limits, Usage: "stop after `N` nodes", DefaultText: "none"},
 		&cli.Float64Flag{Name: "absolute-gap", Category: limits, Usage: "accept a point within `GAP` of the bound"},
 		&cli.Float64Flag{Name: "relative-gap", Aliases: []string{"gap"}, Category: limits,
@@ -45,6 +50,7 @@ func solvingFlags(more ...cli.Flag) []cli.Flag {
 		&cli.IntFlag{Name: "threads", Category: limits, Usage: "use at most `N` cores", DefaultText: "all"},
 		&cli.BoolFlag{Name: "no-preprocess", Category: search, Usage: "leave the whole problem to the search", DisableDefaultText: true},
 		rule("method", "QP `METHOD`", methodNames()),
+		rule("relaxation", "`KIND` of bound at the nodes", relaxationNames()),
 		rule("order", "node `ORDER`", orderNames()),
 		rule("branching", "branching `RULE`", branchingNames()),
 	)
@@ -56,18 +62,19 @@ func settingsFrom(c *cli.Context) (bqp.Settings, error) {
 	method, methodErr := choice(c, "method", methodNames()...)
 	order, orderErr := choice(c, "order", orderNames()...)
 	branching, branchingErr := choice(c, "branching", branchingNames()...)
+	relaxation, relaxationErr := choice(c, "relaxation", relaxationNames()...)
 	s := bqp.Settings{
 		TimeLimit: limit, NodeLimit: c.Int("node-limit"), Threads: c.Int("threads"),
 		AbsoluteGap: c.Float64("absolute-gap"), RelativeGap: c.Float64("relative-gap"),
-		NoPreprocess: c.Bool("no-preprocess"),
-		Method:       qp.Method(method), Order: bqp.Order(order), Branching: bqp.Branching(branching),
+		NoPreprocess: c.Bool("no-preprocess"), Relaxation: bqp.Relaxation(relaxation),
+		Method: qp.Method(method), Order: bqp.Order(order), Branching: bqp.Branching(branching),
 	}
 	if c.IsSet("cutoff") {
 		if s.Cutoff = new(c.Float64("cutoff")); math.IsNaN(*s.Cutoff) {
 			return s, usageErrorf("--cutoff takes a number, not NaN")
 		}
 	}
-	return s, errors.Join(limitErr, methodErr, orderErr, branchingErr,
+	return s, errors.Join(limitErr, methodErr, orderErr, branchingErr, relaxationErr,
 		notNegative(c, "node-limit", "threads", "absolute-gap", "relative-gap"))
 }
 

@@ -31,9 +31,15 @@ func (t *Table) lines() [][]string {
 	return append([][]string{t.header}, t.rows...)
 }
 
-// Write prints the table in aligned columns. Under a header, columns of numbers
-// are aligned to the right.
+// Write prints the table as String returns it.
 func (t *Table) Write(w io.Writer) error {
+	_, err := io.WriteString(w, t.String())
+	return err
+}
+
+// String returns the table in aligned columns. Under a header, columns of
+// numbers are aligned to the right.
+func (t *Table) String() string {
 	var widths []int
 	for _, row := range t.lines() {
 		for j, cell := range row {
@@ -52,8 +58,7 @@ func (t *Table) Write(w io.Writer) error {
 	for _, row := range t.lines() {
 		b.WriteString(Line(widths, row...))
 	}
-	_, err := io.WriteString(w, b.String())
-	return err
+	return b.String()
 }
 
 func (t *Table) numeric(column int) bool {
