@@ -1,0 +1,211 @@
+package ocp
+
+import (
+	"math"
+
+	"example.com/bqp/internal/kernel"
+)
+
+const (
+	// accuracy is the duality gap that is aimed for, as a share of the objective's scale.
+	accuracy = 1e-11
+	// lenience is the factor by which the tolerances widen once refinement stops helping.
+	lenience = 100
+	// rounding is the share of a sum's terms that is taken for rounding error.
+	rounding = 1e-14
+)
+
+// optimal checks the current point against the KKT conditions of the problem
+// itself, with the tolerances widened by a factor, and raises the bound.
+//
+// If the Lagrangian's gradient is r, its minimum is below its value by at most
+// ½(Σ|rⱼ|·spreadⱼ)², and by |rⱼ| times the room to move for an input without curvature.
+func (s *Solver) optimal(factor float64) bool {
+	p := s.p
+	gap, doubt, noise := 0.0, 0.0, 0.0
+	for i, v := range s.V {
+		if over := max(v-p.Upper[i], p.Lower[i]-v); !(over <= 0) && !(over <= factor*s.tolerance(i, v)) {
+			return false
+		}
+		if y := s.Y[i]; y != 0 {
+			term := y * (v - p.bound(i, y))
+			gap, doubt, noise = gap+term, doubt+math.Abs(term), noise+math.Abs(y)*(math.Abs(v)+s.norm[i])
+		}
+	}
+	p.defects(s.defect, s.V)
+	curved, straight := 0.0, 0.0
+	for t := range p.Stages {
+		stage := &p.Stages[t]
+		for k := range stage.Size() {
+			j := stage.At + k
+			residual, size := stage.slope(k, &s.Point)+s.Y[j], math.Abs(s.gradient[j])+math.Abs(s.Y[j])
+			if k < stage.States {
+				if !(math.Abs(s.defect[j]) <= factor*feasibility*max(1, math.Abs(s.V[j]))) {
+					return false
+				}
+				residual, size = residual-s.Costate[j], size+math.Abs(s.Costate[j])
+				term := s.Costate[j] * s.defect[j]
+				gap, doubt, noise = gap+term, doubt+math.Abs(term), noise+math.Abs(s.Costate[j]*s.V[j])
+			}
+			excess := max(math.Abs(residual)-rounding*size, 0)
+			if s.proximal[j] > 0 {
+				straight += excess * min(math.Abs(s.V[j]-p.bound(j, -residual)), 10*(1+math.Abs(s.V[j])))
+			} else {
+				curved += excess * s.spread[j]
+			}
+		}
+	}
+	// Rounding excuses some of the gap, but multipliers so large that they drown the objective prove nothing.
+	loss, scale, excused := straight+0.5*curved*curved, s.scale(&s.Point), rounding*noise
+	if !(doubt+straight+1e3*curved*curved <= factor*(accuracy*scale+min(excused, 1e-9*scale)) && excused <= 1e-5*scale) {
+		return false
+	}
+	s.Bound = max(s.Bound, s.Objective+min(gap-loss, 0))
+	return true
+}
+
+// certify raises the bound to what the multipliers y prove, and reports whether
+// that reaches the cutoff.
+//
+// The value of a proximal problem is no bound. But at its minimiser z the true
+// Lagrangian has the gradient −ε(z − centre), and being convex it stays above its
+// tangent there, whose least value within the inputs' bounds is one.
+func (s *Solver) certify(y []float64) bool {
+	p, at := s.p, &s.spare
+	copy(at.Y, y)
+	s.respond(at)
+	bound, size := at.dual-s.proximalTerm(at), math.Abs(at.Objective)+math.Abs(p.Constant)
+	for j, weight := range s.proximal {
+		if slope := weight * (s.centre[j] - at.V[j]); slope != 0 {
+			bound += slope * (p.bound(j, -slope) - at.V[j])
+		}
+		size += math.Abs(at.V[j]) * (math.Abs(at.gradient[j]) + math.Abs(at.Y[j]))
+	}
+	size += absDot(at.V[p.N:], at.Y[p.N:])
+	if bound -= rounding * size; bound > s.Bound && !math.IsInf(size, 0) {
+		s.Bound = bound
+	}
+	return s.Bound >= s.options.Cutoff
+}
+
+func absDot(x, y []float64) (sum float64) {
+	for i, v := range x {
+		sum += math.Abs(v * y[i])
+	}
+	return sum
+}
+
+// provedInfeasible looks for a Farkas certificate in the multipliers, and in their
+// change from earlier ones. It leaves it in the current point.
+func (s *Solver) provedInfeasible(earlier []float64) bool {
+	for _, share := range [...]float64{0, 1} {
+		for i, y := range s.Y {
+			s.candidate[i] = y - share*earlier[i]
+		}
+		if s.farkas(s.candidate, s.force) {
+			copy(s.Y, s.candidate)
+			copy(s.Costate, s.force)
+			return true
+		}
+	}
+	return false
+}
+
+// farkas completes the multipliers of the states and rows in y with those of the
+// inputs and the dynamics, so that the Lagrangian without its objective does not
+// depend on z, and reports whether its value is then positive, which no feasible
+// point allows. Only an input without a bound, or a state, may keep a slope, and
+// only one that is rounding beside the multipliers.
+func (s *Solver) farkas(y, costate []float64) bool {
+	const negligible = 1e-9
+	p := s.p
+	largest := s.cleanCertificate(y)
+	value, margin := 0.0, 0.0
+	charge := func(i int) {
+		if y[i] != 0 {
+			bound := p.bound(i, y[i])
+			value, margin = value-y[i]*bound, margin+math.Abs(y[i])*s.tolerance(i, bound)
+		}
+	}
+	for t := len(p.Stages) - 1; t >= 0; t-- {
+		stage := &p.Stages[t]
+		slope := stage.Of(costate)
+		copy(slope, stage.Of(y))
+		kernel.AddMulVecT(slope, 1, stage.G, stage.RowsOf(y))
+		kernel.AddMulVecT(slope, 1, stage.Dynamics, stage.NextOf(costate))
+		for k, v := range slope {
+			j := stage.At + k
+			share := math.Abs(v) * s.spread[j] / largest
+			switch {
+			case k < stage.States && s.spread[j] > 0 && share < 1e-3*negligible:
+				slope[k] = 0 // rounding would grow backwards through an unstable plant
+			case k < stage.States:
+				value, margin = value+v*p.Affine[j], margin+rounding*math.Abs(v*p.Affine[j])
+			case v != 0 && !math.IsInf(p.bound(j, -v), 0):
+				y[j] = -v
+			case share > negligible:
+				return false
+			}
+			charge(j)
+		}
+		clear(slope[stage.States:])
+		for r := range stage.G.Rows {
+			charge(stage.RowAt + r)
+		}
+	}
+	return value > 0.5*margin && value < math.Inf(1)
+}
+
+// cleanCertificate zeroes the multipliers of inputs and of infinite bounds, and
+// returns the largest of the rest in the problem's own metric.
+func (s *Solver) cleanCertificate(y []float64) (largest float64) {
+	for t := range s.p.Stages {
+		clear(s.p.Stages[t].InputsOf(y))
+	}
+	for i, v := range y {
+		if math.IsInf(s.p.bound(i, v), 0) {
+			y[i] = 0
+		}
+		largest = max(largest, math.Abs(y[i])*s.spread[i])
+	}
+	return largest + 1e-300
+}
+
+// provedUnbounded reports whether the last proximal step, which ended at a
+// feasible point, is a ray: it meets no bound and no curvature, and descends.
+func (s *Solver) provedUnbounded() bool {
+	p, ray, length := s.p, s.candidate, 0.0
+	for j := range p.N {
+		ray[j] = s.V[j] - s.centre[j]
+		length = max(length, math.Abs(ray[j]))
+	}
+	descent := -kernel.Dot(p.F, ray) / length
+	if !(descent*length > s.least) {
+		return false
+	}
+	kernel.Scale(ray[:p.N], 1/length, ray[:p.N])
+	p.EvaluateRows(ray)
+	for i, v := range ray {
+		if math.Abs(v) > feasibility*s.norm[i] && !math.IsInf(p.bound(i, v), 0) {
+			return false
+		}
+	}
+	for t := range p.Stages {
+		stage := &p.Stages[t]
+		for k := range stage.Size() {
+			if row := stage.H.Row(k); math.Abs(kernel.Dot(row, stage.Of(ray))) > 1e-11*kernel.AbsSum(row) {
+				return false
+			}
+		}
+		for i, next := range stage.NextOf(ray) {
+			if math.Abs(kernel.Dot(stage.Dynamics.Row(i), stage.Of(ray))-next) > feasibility {
+				return false
+			}
+		}
+	}
+	if kernel.AbsSum(ray[:p.Stages[0].States]) > feasibility || descent <= 1e-7*absDot(p.F, ray) {
+		return false
+	}
+	s.Ray, s.Bound = ray[:p.N], math.Inf(-1)
+	return true
+}
