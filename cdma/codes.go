@@ -34,6 +34,17 @@ const (
 // maxEntries limits the matrices that a few numbers can ask for.
 const maxEntries = 1 << 27
 
+// DefaultLength returns 127, or else the family's next length above it.
+func (f Family) DefaultLength() int {
+	const usual = 127
+	for _, length := range lengths[f] {
+		if length >= usual {
+			return length
+		}
+	}
+	return usual
+}
+
 // Size returns the number of codes of the given length. If the family has none,
 // the error lists its lengths.
 func (f Family) Size(length int) (int, error) {

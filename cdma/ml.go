@@ -11,6 +11,8 @@ import (
 
 	"example.com/bqp/bqp"
 	"example.com/bqp/internal/kernel"
+	"example.com/bqp/internal/reduce"
+	"example.com/bqp/internal/status"
 )
 
 const (
@@ -44,6 +46,8 @@ type exact struct {
 	sphere  sphere
 	trellis trellis
 	local   *local
+	spins   reduce.Spins
+	linear  []float64
 
 	solver  bqp.Solver
 	problem bqp.Problem
@@ -101,6 +105,9 @@ func (d *exact) solve(ctx context.Context, s *System, bits, y []float64) error {
 	}
 	err := d.solveCheaply(ctx, s, bits, y)
 	if errors.Is(err, ErrUnproven) && (s.r.Dense() || len(y) <= maxGeneral) {
+		if !d.noPreprocess && d.solveByCuts(ctx, s, bits, y) {
+			return nil
+		}
 		return d.solveGenerally(ctx, s, bits, y)
 	}
 	return err
@@ -117,6 +124,20 @@ func (d *exact) solveCheaply(ctx context.Context, s *System, bits, y []float64) 
 		return cmp.Or(run(ctx, d.local, s, bits, y), err)
 	}
 	return err
+}
+
+// solveByCuts reports whether roof duality with probing settled every bit. It
+// does if all correlations but one user's are negative, as among Gold codes.
+func (d *exact) solveByCuts(ctx context.Context, s *System, bits, y []float64) bool {
+	d.linear = s.weigh(d.linear, -1, y)
+	d.spins.ResetBanded(s.h.Diagonals())
+	d.spins.Fix(d.linear, 0)
+	fixing := d.spins.Probe(status.NewWatch(ctx, 0))
+	if len(fixing.Open) > 0 {
+		return false
+	}
+	copy(bits, fixing.Value)
+	return true
 }
 
 // run prepares d and detects once.
@@ -138,11 +159,11 @@ func (d *exact) solveGenerally(ctx context.Context, s *System, bits, y []float64
 	}
 	settings := bqp.Settings{NodeLimit: d.limit, Threads: 1, Start: bits, NoPreprocess: d.noPreprocess}
 	if err := d.solver.Reset(p, settings); err != nil {
-		return fmt.Errorf("ml: %w", err)
+		return fmt.Errorf("the search failed: %w", err)
 	}
 	result, err := d.solver.Solve(ctx)
 	if err != nil {
-		return fmt.Errorf("ml: %w", err)
+		return fmt.Errorf("the search failed: %w", err)
 	}
 	if result.X != nil && s.Objective(result.X, y) < s.Objective(bits, y) {
 		copy(bits, result.X)

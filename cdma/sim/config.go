@@ -25,7 +25,7 @@ const (
 // Config is everything that the counts of a run depend on. The zero value sweeps
 // the SNR for 100 users of Gold codes.
 type Config struct {
-	// Codes and Length default to Gold, and to 127 or the nearest length above it.
+	// Codes and Length default to Gold, and to the family's DefaultLength.
 	// User k, from 0, has code FirstCode + k.
 	Codes     cdma.Family `json:"codes,omitempty"`
 	Length    int         `json:"length"`
@@ -94,7 +94,7 @@ func (c Config) withDefaults() Config {
 		c.Length = cmp.Or(c.Length, len(c.Signatures[0]))
 	} else {
 		c.Codes = cmp.Or(c.Codes, cdma.Gold)
-		c.Length = cmp.Or(c.Length, map[cdma.Family]int{cdma.Kasami: 255, cdma.Walsh: 128}[c.Codes], 127)
+		c.Length = cmp.Or(c.Length, c.Codes.DefaultLength())
 	}
 	if len(c.Users) == 0 {
 		c.Users = []int{c.defaultUsers()}

@@ -120,4 +120,3 @@ func begin(config Config, o Options) (*plan, *Result, error) {
 	}
 	return p, result.clone(), nil
 }
-

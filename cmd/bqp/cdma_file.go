@@ -1,0 +1,117 @@
+package main
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"example.com/bqp/cdma"
+	"example.com/bqp/internal/decode"
+)
+
+// detection is the content of a detection file.
+type detection struct {
+	system   *cdma.System
+	hasSigma bool
+	// y has a row for each problem: a symbol, or the one asynchronous frame.
+	y [][]float64
+}
+
+func readDetection(file *decode.File) (*detection, error) {
+	doc, err := file.Document()
+	if err != nil {
+		return nil, err
+	}
+	in := doc.Fields("codes", "R", "y", "chips", "amplitudes", "sigma", "offsets")
+	channel, users := readChannel(in)
+	received := readReceived(in, &channel, users)
+	if err := in.Err(); err != nil {
+		return nil, err
+	}
+	d := &detection{hasSigma: in.Has("sigma"), y: received}
+	if d.system, err = cdma.NewSystem(channel); err != nil {
+		return nil, file.Errorf(0, "%v", err)
+	}
+	if !in.Has("chips") {
+		return d, nil
+	}
+	for i, samples := range received {
+		d.y[i] = make([]float64, d.system.Size())
+		if err := d.system.MatchedFilter(d.y[i], samples); err != nil {
+			return nil, in.Get("chips").Errorf("%v", err)
+		}
+	}
+	return d, nil
+}
+
+func readChannel(in *decode.Fields) (channel cdma.Channel, users int) {
+	switch {
+	case in.Has("codes") == in.Has("R"):
+		in.Failf("R", "give either codes, with a row for each user, or their correlation matrix R")
+	case in.Has("R"):
+		users, _, _ = in.Shape("R")
+		channel.R = readCorrelations(in, users)
+	default:
+		if codes := in.Matrix("codes", decode.Any, decode.Any); codes != nil {
+			channel.Codes = codes
+			users, _ = codes.Dims()
+		}
+	}
+	channel.Amplitudes, channel.Offsets = in.Vector("amplitudes", users), in.Vector("offsets", users)
+	channel.Sigma = in.Float("sigma")
+	return channel, users
+}
+
+// readCorrelations allows the two triangles to differ by rounding.
+func readCorrelations(in *decode.Fields, users int) mat.Symmetric {
+	r := in.Matrix("R", users, users)
+	if r == nil {
+		return nil
+	}
+	symmetric := mat.NewSymDense(users, nil)
+	for i := range users {
+		for j := range i + 1 {
+			if math.Abs(r.At(i, j)-r.At(j, i)) > 1e-6 {
+				in.Failf("R", "it is not symmetric: entry [%d][%d] is %v, but [%d][%d] is %v", i, j, r.At(i, j), j, i, r.At(j, i))
+				return nil
+			}
+			symmetric.SetSym(i, j, (r.At(i, j)+r.At(j, i))/2)
+		}
+	}
+	return symmetric
+}
+
+// readReceived returns y or the chips, a row for each problem, and sets the frame.
+func readReceived(in *decode.Fields, channel *cdma.Channel, users int) [][]float64 {
+	key, width := "y", users
+	switch {
+	case in.Has("y") == in.Has("chips"):
+		in.Failf("chips", "give either y, the matched filters' outputs, or chips, the chip-rate samples")
+	case in.Has("chips") && channel.Codes == nil:
+		in.Failf("chips", "chip-rate samples need the codes, not only R")
+	case in.Has("chips"):
+		key = "chips"
+		_, width = channel.Codes.Dims()
+	}
+	if in.Err() != nil || width == 0 {
+		in.Failf("codes", "there are no users")
+		return nil
+	}
+	if key == "chips" && channel.Offsets != nil {
+		samples := in.Vector(key, decode.Any)
+		channel.Frame = max(1, int(math.Round((float64(len(samples))-max(0, slices.Max(channel.Offsets)))/float64(width))))
+		return [][]float64{samples}
+	}
+	m := in.Matrix(key, decode.Any, width)
+	if m == nil {
+		in.Failf(key, "there are no symbols")
+		return nil
+	}
+	rows := rowsOf(m)
+	if channel.Offsets != nil {
+		channel.Frame = len(rows)
+		return [][]float64{slices.Concat(rows...)}
+	}
+	return rows
+}

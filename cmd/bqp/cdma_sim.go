@@ -1,0 +1,184 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"example.com/bqp/cdma/sim"
+	"example.com/bqp/internal/atomicfile"
+	"example.com/bqp/internal/decode"
+	"example.com/bqp/internal/report"
+)
+
+const runCategory = "Running:"
+
+func cdmaSimCommand() *cli.Command {
+	return &cli.Command{
+		Name:  "sim",
+		Usage: "measure the error rates of detectors",
+		Description: detectorHelp + "\n\n" + examples(
+			"bqp cdma sim",
+			"bqp cdma sim --users 127 --sinr 0:3:15 --detectors mmse,pre+mmse,ml --plot ber.pdf",
+			"bqp cdma sim --users 10:10:30 --max-offset 5 --snr 8 --trials 1000 --out run.json"),
+		Flags: slices.Concat(experimentFlags(), presentFlags(), saveFlags("keep the JSON result current in `FILE`, and resume from it"), []cli.Flag{
+			textFlag("threads", runCategory, "use `N` cores", "all"),
+			textFlag("shard", runCategory, "do only part `I/N` of the run, counting from 0", ""),
+			textFlag("time-limit", runCategory, "stop after `TIME`, such as 10s or 2h", ""),
+			&cli.BoolFlag{Name: "quiet", Aliases: []string{"q"}, Category: runCategory, Usage: "show no progress", DisableDefaultText: true},
+		}),
+		Action: cdmaSim,
+	}
+}
+
+func saveFlags(usage string) []cli.Flag {
+	return []cli.Flag{
+		textFlag("out", outputCategory, usage, ""),
+		switchFlag("overwrite", outputCategory, "start afresh, and replace whatever --out holds"),
+	}
+}
+
+func cdmaSim(c *cli.Context) error {
+	config, options, err := simFrom(c)
+	if err != nil {
+		return err
+	}
+	out := c.String("out")
+	if options.Resume, err = savedResult(c, out, config, options.Shard); err != nil {
+		return err
+	}
+	ctx, cancel, err := withTimeLimit(c)
+	if err != nil {
+		return err
+	}
+	defer cancel()
+	watch := &runWatch{out: out, began: time.Now(), progress: report.NewProgress(c.App.ErrWriter), quiet: c.Bool("quiet")}
+	options.Progress = watch.update
+	result, err := sim.Run(ctx, config, options)
+	watch.progress.Clear()
+	if result == nil {
+		return err
+	}
+	// A full disk must not lose the counts: they are printed all the same.
+	saveErr := saveResult(out, result)
+	printErr := present(c, result)
+	return cmp.Or(err, saveErr, printErr)
+}
+
+// simFrom reads and checks a command line of sim or submit.
+func simFrom(c *cli.Context) (config sim.Config, options sim.Options, err error) {
+	if _, err = arguments(c); err != nil {
+		return config, options, err
+	}
+	if config, err = configFrom(c); err != nil {
+		return config, options, err
+	}
+	f := numberFlags{c: c}
+	options.Threads = int(f.count("threads", 0))
+	if c.IsSet("shard") {
+		index, count, _ := strings.Cut(c.String("shard"), "/")
+		i, indexErr := strconv.Atoi(index)
+		n, countErr := strconv.Atoi(count)
+		if options.Shard = (sim.Shard{Index: i, Count: n}); indexErr != nil || countErr != nil || i < 0 || i >= n {
+			f.fail("shard", "I/N with I from 0 to N−1, such as 0/4")
+		}
+	}
+	if f.err != nil {
+		return config, options, f.err
+	}
+	if err = sim.Check(config, options); err != nil {
+		if _, ok := errors.AsType[sim.Unreachable](err); ok && !config.SkipUnreachable {
+			err = fmt.Errorf("%w; --skip-unreachable leaves such points out", err)
+		}
+		return config, options, usageError{err}
+	}
+	return config, options, checkPresentable(c)
+}
+
+// savedResult returns the result at path, or nil if there is none to keep. It is
+// an error if the file holds anything but this shard of this run.
+func savedResult(c *cli.Context, path string, config sim.Config, shard sim.Shard) (*sim.Result, error) {
+	if path == "-" || decode.Ext(path) == ".csv" {
+		return nil, usageErrorf("--out takes a file for JSON; --json and --csv print to standard output")
+	}
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() || info.Size() == 0 || c.Bool("overwrite") {
+		return nil, nil //nolint:nilerr // writing the file reports what is wrong with the path
+	}
+	saved, err := readResult(c, path)
+	if err == nil {
+		err = sim.Check(config, sim.Options{Shard: shard, Resume: saved})
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%w\nchoose another --out, or add --overwrite to replace it", err)
+	}
+	return saved, nil
+}
+
+func readResult(c *cli.Context, path string) (*sim.Result, error) {
+	file, err := openFile(c, path)
+	if err != nil {
+		return nil, err
+	}
+	text, err := file.Text()
+	if err != nil {
+		return nil, err
+	}
+	return sim.Decode(file.Name, []byte(text))
+}
+
+// saveResult does nothing if path is empty.
+func saveResult(path string, r *sim.Result) error {
+	if path == "" {
+		return nil
+	}
+	return atomicfile.Write(path, func(w io.Writer) error { return report.JSON(w, r) })
+}
+
+// runWatch keeps --out current and shows a progress bar.
+type runWatch struct {
+	out             string
+	began, nextSave time.Time
+	progress        *report.Progress
+	quiet, started  bool
+	resumedAt       float64
+}
+
+func (w *runWatch) update(r *sim.Result) error {
+	done, now := r.Progress(), time.Now()
+	if !w.started {
+		w.started, w.resumedAt = true, done
+		if info, err := os.Stat(w.out); err == nil && !info.Mode().IsRegular() && !info.IsDir() {
+			w.out = "" // a pipe or a device gets only the final result
+		}
+	}
+	if elapsed := now.Sub(w.began); !w.quiet {
+		w.progress.Show(elapsed, progressBar(done, done-w.resumedAt, elapsed))
+	}
+	if now.Before(w.nextSave) {
+		return nil
+	}
+	err := saveResult(w.out, r)
+	// Saving takes at most a fiftieth of the time, and grows rarer in a long run.
+	w.nextSave = now.Add(max(50*time.Since(now), min(now.Sub(w.began)/10, 10*time.Second)))
+	return err
+}
+
+// progressBar shows the share done, of which this process did gained in elapsed.
+func progressBar(done, gained float64, elapsed time.Duration) string {
+	const width = 30
+	filled := int(done * width)
+	bar := fmt.Sprintf("[%s%s] %.1f%%  %v", strings.Repeat("#", filled), strings.Repeat(".", width-filled), 100*done, elapsed.Round(time.Second))
+	if left := elapsed.Seconds() * (1 - done) / gained; gained > 0 && left < 1e9 {
+		bar += fmt.Sprintf(", about %v left", time.Duration(left+1)*time.Second)
+	}
+	return bar
+}
