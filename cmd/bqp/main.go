@@ -50,7 +50,7 @@ func newApp() *cli.App {
 			"bqp help solve"),
 		Commands: []*cli.Command{
 			solveCommand(), preprocessCommand(), boundsCommand(), convertCommand(), benchCommand(),
-			mpcCommand(), cdmaCommand(), completionCommand(),
+			mpcCommand(), cdmaCommand(), benchmarkCommand(), completionCommand(),
 		},
 		Action:                    listCommands,
 		OnUsageError:              onUsageError,

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -32,14 +33,19 @@ func timeLimitFlag() cli.Flag {
 }
 
 // solvingFlags returns the flags of a command that reads a file and solves it:
-// --json, those of inputFlags, and those that settingsFrom reads.
+// --json, inputFlags, settingsFlags and more.
 func solvingFlags(more ...cli.Flag) []cli.Flag {
+	return slices.Concat(inputFlags(jsonFlag()), more, settingsFlags())
+}
+
+// settingsFlags returns the flags that settingsFrom and showProgress read.
+func settingsFlags() []cli.Flag {
 	const limits, search = "Limits:", "Search:"
 	rule := func(name, usage string, values []string) cli.Flag {
 		return &cli.StringFlag{Name: name, Category: search, Value: values[0], DefaultText: values[0],
 			Usage: usage + ": " + strings.Join(values, ", ")}
 	}
-	return append(append(inputFlags(jsonFlag()), more...),
+	return []cli.Flag{
 		&cli.BoolFlag{Name: "quiet", Aliases: []string{"q"}, Usage: "show no progress", DisableDefaultText: true},
 		timeLimitFlag(),
 		&cli.IntFlag{Name: "node-limit", Category: limits, Usage: "stop after `N` nodes", DefaultText: "none"},
@@ -53,7 +59,7 @@ func solvingFlags(more ...cli.Flag) []cli.Flag {
 		rule("relaxation", "`KIND` of bound at the nodes", relaxationNames()),
 		rule("order", "node `ORDER`", orderNames()),
 		rule("branching", "branching `RULE`", branchingNames()),
-	)
+	}
 }
 
 // settingsFrom returns the settings that solvingFlags ask for.
