@@ -1,6 +1,9 @@
 package bqp
 
 import (
+	"errors"
+	"fmt"
+
 	"gonum.org/v1/gonum/mat"
 
 	"example.com/bqp/internal/convex"
@@ -23,8 +26,8 @@ const (
 //	with     Bl ≤ Ax ≤ Bu,  Aeq·x = Beq,  Lb ≤ x ≤ Ub,  xᵢ of kind Kinds[i].
 //
 // One of H and F is required. A nil matrix or F is zero, and a nil bound or an
-// infinite entry of one means no bound. H may be singular, and indefinite in
-// the variables that take two values. Solvers never write to a Problem.
+// entry of 1e20 or more in size means no bound. H may be singular, and indefinite in
+// discrete variables that are bounded. Solvers never write to a Problem.
 type Problem struct {
 	H        mat.Symmetric
 	F        []float64
@@ -48,9 +51,32 @@ type Problem struct {
 }
 
 // Size returns the number of variables.
-func (p *Problem) Size() int {
-	if p.H != nil {
-		return p.H.SymmetricDim()
+func (p *Problem) Size() int { return convex.Size(p.H, p.F) }
+
+// Validate reports the first fault in the shapes or numbers of p. It does not
+// test convexity, which a solve does.
+func (p *Problem) Validate() error { return p.load(new(convex.Loader)) }
+
+var errNoProblem = errors.New("there is no problem to solve")
+
+func (p *Problem) input() convex.Input {
+	return convex.Input{H: p.H, F: p.F, Constant: p.Constant, A: p.A, Bl: p.Bl, Bu: p.Bu, Aeq: p.Aeq, Beq: p.Beq, Lb: p.Lb, Ub: p.Ub}
+}
+
+// load checks p, and makes l its flat form as a minimisation.
+func (p *Problem) load(l *convex.Loader) error {
+	if p == nil {
+		return errNoProblem
 	}
-	return len(p.F)
+	in := p.input()
+	if err := l.Load(&in, p.Maximize); err != nil {
+		return err
+	}
+	counts := [...]int{l.N, l.Inequalities, l.M - l.Inequalities}
+	for k, names := range [...][]string{p.Names, p.RowNames, p.EqNames} {
+		if len(names) != 0 && len(names) != counts[k] {
+			return fmt.Errorf("there are %d names for %d %s", len(names), counts[k], [...]string{"variables", "rows in A", "rows in Aeq"}[k])
+		}
+	}
+	return l.Discretise(p.Kinds, p.TwoValuedRows)
 }

@@ -1,34 +1,166 @@
-// Package bqp solves binary and mixed-integer quadratic programs.
+// Package bqp solves binary and mixed-integer quadratic programs
+//
+//	minimise ½xᵀHx + Fᵀx + Constant
+//	with     Bl ≤ Ax ≤ Bu,  Aeq·x = Beq,  Lb ≤ x ≤ Ub,  some xᵢ discrete.
+//
+// Preprocessing (Axehill 2008) first fixes the variables whose best value does
+// not depend on the others. Branch and bound settles the rest. Its bounds come
+// from the NNLS active-set QP of Bemporad (2015, 2016), after weight on the
+// diagonal of H has been traded for weight in F, which x² = x allows; a tree that
+// grows moves up to semidefinite bounds.
+//
+// Optimal is claimed only once the point has been checked against the problem as
+// given, with its discrete entries exact and the real ones solved for them. The
+// same problem and settings give the same answer.
 package bqp
 
 import (
 	"context"
-	"errors"
+	"math"
+
+	"example.com/bqp/internal/convex"
+	"example.com/bqp/internal/kernel"
+	"example.com/bqp/internal/qpsolve"
+	"example.com/bqp/internal/reduce"
+	"example.com/bqp/internal/relax"
+	"example.com/bqp/internal/search"
+	"example.com/bqp/internal/status"
 )
 
-var errNoSearch = errors.New("bqp: the search is not built yet")
+// Solver solves a series of problems that share their matrices. It keeps the
+// work on those, and starts each solve from the active set of the last. Once warm
+// it allocates nothing in a short search. It serves one goroutine.
+type Solver struct {
+	settings Settings
+	loader   convex.Loader
+	// whole is the problem as given, as a minimisation of sense times its objective.
+	whole    convex.Mixed
+	sense    float64
+	binaries int
+	names    []string
+	start    []float64
+	ready    bool
 
-// Solver solves a series of problems that share their matrices.
-type Solver struct{}
+	// reduction is nil without preprocessing. Core is what is left to search.
+	reducer   reduce.Reducer
+	reduction *reduce.Result
+	core      convex.Mixed
+
+	relaxation relax.QP
+	// factored says that the relaxation has the matrices of the last reduction.
+	factored      bool
+	curvature     convex.Curvature
+	tree          search.Tree
+	options       search.Options
+	itemStart     []float64
+	itemPriority  []int
+	escalation    escalation
+	point         point
+}
 
 // Solve solves p once.
-func Solve(context.Context, *Problem, Settings) (Result, error) { return Result{}, errNoSearch }
+func Solve(ctx context.Context, p *Problem, settings Settings) (Result, error) {
+	watch := status.NewWatch(ctx, settings.TimeLimit)
+	s := new(Solver)
+	if err := s.Reset(p, settings); err != nil {
+		return Result{}, err
+	}
+	return s.solve(watch)
+}
 
-// NewSolver prepares to solve p.
-func NewSolver(*Problem, Settings) (*Solver, error) { return nil, errNoSearch }
+// NewSolver checks p and prepares to solve it. The matrices of p must not change
+// while the solver is in use.
+func NewSolver(p *Problem, settings Settings) (*Solver, error) {
+	s := new(Solver)
+	if err := s.Reset(p, settings); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
 
 // Reset makes s a solver for another problem, of any size, and keeps its memory.
 // The zero Solver may be Reset.
-func (s *Solver) Reset(*Problem, Settings) error { return errNoSearch }
+func (s *Solver) Reset(p *Problem, settings Settings) error {
+	s.ready, s.factored, s.whole.Problem = false, false, nil
+	if err := p.load(&s.loader); err != nil {
+		return err
+	}
+	if err := settings.check(s.loader.N); err != nil {
+		return err
+	}
+	s.settings, s.sense, s.binaries, s.names = settings, 1, p.discrete(), p.Names
+	if p.Maximize {
+		s.sense = -1
+	}
+	kinds := kernel.Resize(s.whole.Kinds, s.loader.N)
+	clear(kinds[copy(kinds, p.Kinds):])
+	s.whole = convex.Mixed{Problem: &s.loader.Problem, Kinds: kinds, TwoValuedRows: append(s.whole.TwoValuedRows[:0], p.TwoValuedRows...)}
+	s.start = append(s.start[:0], settings.Start...)
+	if s.preprocesses() {
+		s.reducer.Reset(s.whole.Problem, kinds, s.whole.TwoValuedRows, reduce.Options{})
+	}
+	s.point.forget()
+	s.ready = true
+	return nil
+}
+
+func (s *Solver) preprocesses() bool { return !s.settings.NoPreprocess && s.binaries > 0 }
+
+// discrete counts the discrete variables and two-valued rows.
+func (p *Problem) discrete() int {
+	count := len(p.TwoValuedRows)
+	for _, kind := range p.Kinds {
+		if kind != Real {
+			count++
+		}
+	}
+	return count
+}
 
 // Update takes the vectors and the constant of p, and ignores the rest of it.
-func (s *Solver) Update(*Problem) error { return errNoSearch }
+func (s *Solver) Update(p *Problem) error {
+	if s.whole.Problem == nil || p == nil {
+		return errNoProblem
+	}
+	in := p.input()
+	if err := s.loader.Update(&in); err != nil {
+		return err
+	}
+	err := s.loader.Discretise(s.whole.Kinds, s.whole.TwoValuedRows)
+	s.ready = err == nil
+	return err
+}
 
 // SetStart replaces Settings.Start for the solves that follow.
-func (s *Solver) SetStart([]float64) error { return errNoSearch }
+func (s *Solver) SetStart(start []float64) error {
+	if err := checkStart(start, s.loader.N); err != nil {
+		return err
+	}
+	s.start = append(s.start[:0], start...)
+	return nil
+}
 
-// Solve solves the current problem. The result's slices last until the next call.
-func (s *Solver) Solve(context.Context) (Result, error) { return Result{}, errNoSearch }
+// Solve solves the current problem. The result's slices last until the next
+// call. The error wraps qp.ErrNotConvex if a real variable has the wrong curvature.
+func (s *Solver) Solve(ctx context.Context) (Result, error) {
+	if !s.ready {
+		return Result{}, errNoProblem
+	}
+	return s.solve(status.NewWatch(ctx, s.settings.TimeLimit))
+}
 
-// Validate reports the first fault in the shapes or numbers of p.
-func (p *Problem) Validate() error { return nil }
+func (s *Solver) solve(watch status.Watch) (Result, error) {
+	r := Result{Status: watch.Check(), Objective: math.NaN(), Bound: math.Inf(-1), Binaries: s.binaries}
+	if i := s.whole.Crossed(); i >= 0 {
+		r.Status, r.Bound, r.Warnings = Infeasible, math.Inf(1), []string{qpsolve.CrossedWarning(&s.loader, i)}
+	} else if r.Status == Unsolved {
+		if err := s.minimise(watch, &r); err != nil {
+			return Result{}, err
+		}
+	}
+	if r.Status != Optimal && s.factored {
+		s.relaxation.Forget()
+	}
+	r.Objective, r.Bound = s.sense*r.Objective+0, s.sense*r.Bound+0 // + 0 turns −0 into 0
+	return r, nil
+}

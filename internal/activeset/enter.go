@@ -120,7 +120,7 @@ func (s *Solver) activate(i int, delta, lambda, side, target float64) {
 
 // waive deals with a violated constraint that depends on the working set and has
 // nothing to drop. Its weights are then a Farkas certificate, and it returns false
-// if that passes the check. If not, the violation is too slight to prove, and the
+// if that passes the check. If the violation is too slight for that, the
 // constraint is set aside.
 func (s *Solver) waive(i int, sign, raised float64) bool {
 	w := &s.set
@@ -131,7 +131,7 @@ func (s *Solver) waive(i int, sign, raised float64) bool {
 	s.Y[i] = sign
 	s.balanceEqualities(0)
 	s.adrift = raised > 0
-	if s.Checker.Infeasible(s.problem, s.Y) {
+	if s.Checker.Infeasible(s.problem, s.Y) && (s.strict || !s.Checker.Slight) {
 		return false
 	}
 	s.search.hide(i, waived)

@@ -102,7 +102,7 @@ func (s *Solver) refine() status.Status {
 		case round == 1:
 			s.refactor()
 		}
-		passedBefore = passed
+		passedBefore, s.strict = passed, !passed && round > 1
 		s.moveFrame()
 	}
 	return status.NumericalFailure

@@ -50,8 +50,10 @@ type Solver struct {
 	value float64
 	// adrift says that p no longer belongs to the multipliers.
 	adrift bool
-	// z and spare are scratch vectors of the length of p.
-	z, spare []float64
+	// strict says that even a slight infeasibility is to be reported.
+	strict bool
+	// z is a scratch vector of the length of p.
+	z []float64
 	limits   Limits
 	arena    kernel.Arena
 }
@@ -77,7 +79,7 @@ func (s *Solver) reserve(p *convex.Problem, own bool) {
 	s.problem = p
 	s.Checker.Reserve(p, a)
 	s.Solution = convex.Solution{X: a.Floats(n), Y: a.Floats(n + p.M), Ray: a.Floats(n)}
-	s.p, s.z, s.spare = a.Floats(n), a.Floats(n), a.Floats(n)
+	s.p, s.z = a.Floats(n), a.Floats(n)
 	s.frame = frame{origin: a.Floats(n), v: a.Floats(n), offset: a.Floats(n + p.M)}
 	s.set.reserve(a, n)
 	s.search.reserve(a, all, n)
@@ -89,7 +91,7 @@ func (s *Solver) reserve(p *convex.Problem, own bool) {
 // begin makes a new basis ready for the first solve.
 func (s *Solver) begin() {
 	dim := s.m.Cols
-	s.p, s.z, s.spare = s.p[:dim], s.z[:dim], s.spare[:dim]
+	s.p, s.z = s.p[:dim], s.z[:dim]
 	s.search.screen.X = s.search.screen.X[:kernel.Pad(dim, 4)]
 	for _, i := range s.eliminated {
 		s.search.role[i] = eliminated
@@ -128,7 +130,7 @@ func (s *Solver) Forget() {
 func (s *Solver) Definite() bool { return s.ridge == nil }
 
 // Relax solves the problem as far as a node of a search needs. If it returns
-// Optimal, Bound is valid and Value gives the minimiser, which is not checked.
+// Optimal, Bound is valid and Values gives the minimiser, which is not checked.
 // Infeasible and Unbounded are checked as in Solve.
 func (s *Solver) Relax(limits Limits) status.Status {
 	s.start(limits)
@@ -145,14 +147,21 @@ func (s *Solver) Solve(limits Limits) status.Status {
 }
 
 func (s *Solver) start(limits Limits) {
-	s.limits, s.Iterations, s.Work = limits, 0, 0
+	s.limits, s.Iterations, s.Work, s.strict = limits, 0, 0, false
 	s.Objective, s.Bound = math.NaN(), math.Inf(-1)
 }
 
-// Value returns the value of constraint i at the minimiser.
-func (s *Solver) Value(i int) float64 {
-	return s.offset[i] + kernel.Dot(s.p, s.m.Row(i))
+// Values sets dst to the values of the listed constraints at the minimiser.
+func (s *Solver) Values(dst []float64, constraints []int32) {
+	kernel.MulRows(dst, &s.m, constraints, s.p)
+	for k, i := range constraints {
+		dst[k] += s.offset[i]
+	}
 }
+
+// Stiffness returns c such that moving constraint i by t from the minimiser of
+// a definite problem costs at least ½ct², besides what the multipliers say.
+func (s *Solver) Stiffness(i int) float64 { return s.inverseNorm[i] * s.inverseNorm[i] }
 
 // Active returns the constraints of the working set and their multipliers.
 func (s *Solver) Active() (constraints []int32, multipliers []float64) {

@@ -47,6 +47,7 @@ func (c *Checker) Infeasible(p *Problem, y []float64) bool {
 			return false
 		}
 	}
+	c.Slight = -support < Feasibility*size
 	return -support > leak+farkasMargin*size+rounding*held
 }
 

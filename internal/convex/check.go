@@ -28,10 +28,15 @@ type Checker struct {
 	// Primal the largest violation there. Dual is the largest entry of the
 	// Lagrangian's gradient in the last call of Optimal.
 	Objective, Primal, Dual float64
+	// Slight says that the last certificate to pass proves a violation so small
+	// that a point may yet count as feasible.
+	Slight bool
 	// Values is (x, Ax) at that point, and Curvature is Hx.
 	Values, Curvature []float64
 
-	// reach is |x|, kept from being zero by chance, and 0 for fixed variables; held is |x| for those.
+	// reach is the size of x as tolerances see it: not zero by chance, and not
+	// huge because x has run off along a flat direction. It is 0 for fixed
+	// variables, and held is |x| for those.
 	reach, held     []float64
 	gradient, scale []float64
 	weights         []float64
@@ -95,14 +100,34 @@ func (c *Checker) Evaluate(p *Problem, x []float64) {
 	kernel.MulVec(c.Values[p.N:], p.A, x)
 	kernel.SymMulVec(c.Curvature, p.H, x)
 	c.Objective = 0.5*kernel.Dot(x, c.Curvature) + kernel.Dot(x, p.F) + p.Constant
-	floor := 1e-3 * min(1, largest(x)+1e-3)
+	most, ordinary := largest(x), 1e3
+	floor := 1e-3 * min(1, most+1e-3)
+	if most > ordinary {
+		ordinary *= p.extent()
+	}
 	for j, v := range x {
 		if p.Lower[j] == p.Upper[j] {
 			c.reach[j], c.held[j] = 0, math.Abs(v)
 		} else {
 			c.reach[j], c.held[j] = math.Abs(v)+floor, 0
+			if c.reach[j] > ordinary {
+				c.reach[j] = ordinary + rounding/Feasibility*math.Abs(v)
+			}
 		}
 	}
+}
+
+// extent returns the size of the largest finite bound, or 1 if that is more.
+func (p *Problem) extent() float64 {
+	most := 1.0
+	for _, bounds := range [...][]float64{p.Lower, p.Upper} {
+		for _, b := range bounds {
+			if b = math.Abs(b); b > most && b <= math.MaxFloat64 {
+				most = b
+			}
+		}
+	}
+	return most
 }
 
 // Tolerance returns how far constraint i may be from a bound at the last point.
@@ -155,7 +180,8 @@ func (c *Checker) combineSizes(p *Problem) {
 }
 
 // Optimal reports whether x and the multipliers y satisfy the KKT conditions of
-// p: feasibility, stationarity, and a duality gap of next to nothing.
+// p: feasibility, stationarity, and a duality gap of next to nothing. It sets
+// the multiplier of a fixed variable itself, as any value will do for that.
 func (c *Checker) Optimal(p *Problem, x, y []float64) bool {
 	feasible := c.Feasible(p, x)
 	stationary := c.stationary(p, y)
@@ -166,7 +192,11 @@ func (c *Checker) stationary(p *Problem, y []float64) bool {
 	c.combine(p, y)
 	plain := true
 	for j, rows := range c.gradient {
-		c.gradient[j] += c.Curvature[j] + p.F[j] + y[j]
+		rest := rows + c.Curvature[j] + p.F[j]
+		if p.Lower[j] == p.Upper[j] {
+			y[j] = -rest
+		}
+		c.gradient[j] = rest + y[j]
 		size := math.Abs(rows) + math.Abs(c.Curvature[j]) + math.Abs(p.F[j]) + math.Abs(y[j])
 		plain = plain && math.Abs(c.gradient[j]) <= stationarity*size
 	}
@@ -184,6 +214,11 @@ func (c *Checker) stationary(p *Problem, y []float64) bool {
 	// An entry whose own terms are all but zero may hold the noise of the others,
 	// so long as that cannot move the objective.
 	noise, harmless := 1e-12*largest(c.scale), 1e-12*(kernel.AbsDot(c.scale, c.reach)+kernel.AbsDot(c.scale, c.held))
+	// Nor may the residual be what brought the objective down, as on a ray.
+	x := c.Values[:p.N]
+	if math.Abs(kernel.Dot(c.gradient, x)) > harmless+1e-7*(math.Abs(kernel.Dot(p.F, x))+kernel.AbsDot(p.F, c.reach)+kernel.AbsDot(c.Curvature, c.reach)) {
+		return false
+	}
 	for j, r := range c.gradient {
 		r = math.Abs(r)
 		if !(r <= stationarity*c.scale[j] || (r <= noise && r*c.reach[j] <= harmless)) {

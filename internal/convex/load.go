@@ -259,3 +259,9 @@ func loadBounds(dst, bounds []float64, side float64) {
 		}
 	}
 }
+
+// Split divides a vector over the constraints into the parts for the variables, A and Aeq.
+func (l *Loader) Split(y []float64) (bounds, rows, equalities []float64) {
+	n, end := l.N, l.N+l.Inequalities
+	return y[:n:n], y[n:end:end], y[end : n+l.M]
+}

@@ -41,6 +41,9 @@ type Options struct {
 	Cutoff float64
 	// A node is pruned when its bound is within either gap of the incumbent.
 	AbsoluteGap, RelativeGap float64
+	// Offset is the objective's constant term. Rounding alone calls for a gap, in
+	// proportion to the objective with or without it, whichever is smaller.
+	Offset float64
 	// Step is positive if any two objective values differ by a multiple of it.
 	Step float64
 

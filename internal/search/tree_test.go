@@ -106,7 +106,7 @@ func TestEveryRuleFindsTheEnumeratedOptimum(t *testing.T) {
 		}
 		got := tree.Run(b, o)
 		wantStatus := map[bool]status.Status{true: status.Infeasible, false: status.Optimal}[math.IsInf(want, 1)]
-		if got.Status != wantStatus || got.Objective != want || got.Bound != want {
+		if got.Status != wantStatus || got.Objective != want || got.Bound > want || got.Bound < want*(1-2e-10) {
 			t.Fatalf("seed %d: got %v, %v with bound %v; want %v, %v", seed, got.Status, got.Objective, got.Bound, wantStatus, want)
 		}
 	}

@@ -1,0 +1,172 @@
+package bqp
+
+import (
+	"fmt"
+	"math"
+
+	"example.com/bqp/internal/convex"
+	"example.com/bqp/internal/kernel"
+	"example.com/bqp/internal/qpsolve"
+	"example.com/bqp/internal/reduce"
+	"example.com/bqp/internal/relax"
+	"example.com/bqp/internal/search"
+	"example.com/bqp/internal/status"
+	"example.com/bqp/qp"
+)
+
+// Probing costs more than a small tree. A BQP of up to smallCore variables gets
+// a search of briefWork flops first, and is probed only if that does not end it.
+const (
+	smallCore = 64
+	briefWork = 3e6
+)
+
+// minimise preprocesses, searches and checks. It leaves r as a minimisation.
+func (s *Solver) minimise(watch status.Watch, r *Result) error {
+	s.point.found, s.core, s.reduction = false, s.whole, nil
+	mayProbe := false
+	if s.preprocesses() {
+		s.adopt(s.reducer.Reduce(watch), r)
+		mayProbe = !s.reduction.Infeasible && s.core.N > 0 && s.core.M == 0
+	}
+	if mayProbe && s.core.N <= smallCore {
+		if err := s.search(watch, r, briefWork); err != nil {
+			return err
+		}
+		if r.Status == NodeLimit && (s.settings.NodeLimit <= 0 || r.Nodes < s.settings.NodeLimit) {
+			r.Status = Unsolved
+		}
+	}
+	if r.Status == Unsolved {
+		if mayProbe {
+			s.adopt(s.reducer.Probe(watch), r)
+		}
+		if err := s.search(watch, r, 0); err != nil {
+			return err
+		}
+	}
+	s.conclude(watch, r)
+	return nil
+}
+
+// adopt makes a reduction, if there is one, the problem to search.
+func (s *Solver) adopt(reduction *reduce.Result, r *Result) {
+	if reduction == nil {
+		return
+	}
+	if s.reduction = reduction; reduction.Infeasible {
+		r.Status, r.Bound = Infeasible, math.Inf(1)
+		return
+	}
+	s.core = convex.Mixed{Problem: reduction.Problem, Kinds: reduction.Kinds, TwoValuedRows: reduction.TwoValuedRows}
+	s.factored, r.Fixed = s.factored && reduction.SameMatrices, reduction.Fixed
+}
+
+// original returns the number that a variable of the core has in the whole problem.
+func (s *Solver) original(j int) int {
+	if s.reduction == nil || s.reduction.Whole {
+		return j
+	}
+	return s.reduction.Variables[j]
+}
+
+// search works on the core, briefly if workLimit is positive, and adds what it finds to r.
+func (s *Solver) search(watch status.Watch, r *Result, workLimit float64) error {
+	var found search.Result
+	if s.core.N == 0 {
+		found = s.closedCore(watch)
+	} else {
+		if err := s.prepare(r); err != nil {
+			return err
+		}
+		switch o := s.searchOptions(watch, r); {
+		case len(o.Lower) == 0:
+			found = s.relaxation.Solve(o)
+		case workLimit > 0:
+			o.WorkLimit = workLimit
+			found = s.tree.Run(&s.relaxation, o)
+		default:
+			found = s.settle(o)
+		}
+	}
+	r.Status, r.Bound = found.Status, max(r.Bound, found.Bound)
+	r.Nodes, r.Iterations = r.Nodes+found.Nodes, r.Iterations+found.Iterations
+	if found.X != nil && (!s.point.found || found.Objective <= s.point.objective || found.Status == Optimal) {
+		s.keep(&found, r)
+	}
+	return nil
+}
+
+// closedCore is the search of a core without variables.
+func (s *Solver) closedCore(watch status.Watch) search.Result {
+	value := s.core.Constant
+	if value >= s.settings.options(watch, s.sense).Cutoff {
+		return search.Result{Status: Cutoff, Bound: value}
+	}
+	return search.Result{Status: Optimal, X: []float64{}, Objective: value, Bound: value}
+}
+
+// prepare makes the relaxation that of the core.
+func (s *Solver) prepare(r *Result) error {
+	if !s.factored || !s.relaxation.Update(s.core) {
+		s.curvature = s.relaxation.Reset(s.core, relax.Options{Method: s.settings.Method, NoPropagation: s.settings.NoPreprocess})
+		if s.factored = s.curvature.Convex(); !s.factored {
+			return s.notConvex(s.original(s.curvature.Culprit))
+		}
+	}
+	if r.Warnings = nil; s.curvature.Lift > 0 {
+		r.Warnings = append(r.Warnings, qpsolve.RoundingWarning(s.curvature))
+	}
+	if s.relaxation.Blind {
+		r.Warnings = append(r.Warnings, "H couples a discrete variable to a real direction that has no curvature, so there is no convex relaxation and every choice is tried")
+	}
+	return nil
+}
+
+func (s *Solver) notConvex(j int) error {
+	name, what, wrong := fmt.Sprint(j), "real", "negative"
+	if len(s.names) > 0 {
+		name = fmt.Sprintf("%q", s.names[j])
+	}
+	if s.whole.Kinds[j] != Real {
+		what = "unbounded integer"
+	}
+	if s.sense < 0 {
+		wrong = "positive, in a maximisation,"
+	}
+	return fmt.Errorf("%w: its curvature is %s along the %s variable %s; only bounded discrete variables may have that", qp.ErrNotConvex, wrong, what, name)
+}
+
+// searchOptions describes a search of the core that goes on from r.
+func (s *Solver) searchOptions(watch status.Watch, r *Result) *search.Options {
+	items, o := &s.relaxation.Items, &s.options
+	*o = s.settings.options(watch, s.sense)
+	o.Lower, o.Upper, o.PointSize = items.Lower, items.Upper, s.core.N
+	o.Offset, o.Step = s.core.Constant, items.Step(s.core.Problem)
+	o.AbsoluteGap = max(o.AbsoluteGap, 1e-14*items.Magnitude(s.core.Problem))
+	if o.NodeLimit > 0 {
+		o.NodeLimit -= r.Nodes
+	}
+	start := s.start
+	if s.point.found {
+		start = s.point.x
+	}
+	if count := len(items.Constraint); len(start) > 0 {
+		s.itemStart = kernel.Resize(s.itemStart, count)
+		for k, j := range items.Constraint {
+			if s.itemStart[k] = math.NaN(); k < items.Variables {
+				s.itemStart[k] = items.FromConstraint(k, start[s.original(int(j))])
+			}
+		}
+		o.Start = s.itemStart
+	}
+	if priority := s.settings.Priority; len(priority) > 0 {
+		s.itemPriority = kernel.Resize(s.itemPriority, len(items.Constraint))
+		clear(s.itemPriority)
+		for k, j := range items.Constraint[:items.Variables] {
+			s.itemPriority[k] = priority[s.original(int(j))]
+		}
+		o.Priority = s.itemPriority
+	}
+	return o
+}

@@ -1,0 +1,192 @@
+package bqp
+
+import (
+	"math"
+
+	"example.com/bqp/internal/convex"
+	"example.com/bqp/internal/kernel"
+	"example.com/bqp/internal/qpsolve"
+	"example.com/bqp/internal/relax"
+	"example.com/bqp/internal/search"
+	"example.com/bqp/internal/status"
+)
+
+// point is the best point of the whole problem, and the means to check it.
+type point struct {
+	found     bool
+	objective float64
+	x, y      []float64
+	// held is the whole problem with its discrete parts held at x.
+	held    convex.Problem
+	checker convex.Checker
+	resolve *relax.Held
+	arena   kernel.Arena
+}
+
+// forget says that the next problem is a new one.
+func (t *point) forget() {
+	if t.x = nil; t.resolve != nil {
+		t.resolve.Forget()
+	}
+}
+
+func (t *point) reserve(p *convex.Problem) {
+	if t.x != nil {
+		return
+	}
+	all := p.N + p.M
+	t.arena.Reset(convex.CheckerRoom(p) + kernel.Room(1, p.N) + kernel.Room(3, all))
+	t.checker.Reserve(p, &t.arena)
+	t.x, t.y, t.held.Lower, t.held.Upper = t.arena.Floats(p.N), t.arena.Floats(all), t.arena.Floats(all), t.arena.Floats(all)
+}
+
+// keep makes a point of the core the best of the whole problem.
+func (s *Solver) keep(found *search.Result, r *Result) {
+	t := &s.point
+	t.reserve(s.whole.Problem)
+	t.found, t.objective = true, found.Objective
+	if s.reduction == nil {
+		copy(t.x, found.X)
+	} else {
+		s.reducer.Expand(t.x, found.X)
+	}
+	if found.Status == Unbounded {
+		r.Ray = make([]float64, s.whole.N)
+		if copy(r.Ray, s.relaxation.Ray()); s.reduction != nil {
+			s.reducer.ExpandRay(r.Ray, s.relaxation.Ray())
+		}
+	}
+	clear(t.y)
+	if s.core.N == 0 {
+		return
+	}
+	y := s.relaxation.Multipliers(found.X)
+	if s.reduction == nil || s.reduction.Whole {
+		copy(t.y, y)
+	} else if y != nil {
+		for k, j := range s.reduction.Variables {
+			t.y[j] = y[k]
+		}
+		for k, i := range s.reduction.Rows {
+			t.y[s.whole.N+i] = y[s.core.N+k]
+		}
+	}
+}
+
+// hold fixes the discrete variables and two-valued rows at x, and reports whether
+// a real variable remains.
+func (t *point) hold(m convex.Mixed) (reals bool) {
+	lower, upper := t.held.Lower, t.held.Upper
+	t.held = *m.Problem
+	t.held.Lower, t.held.Upper = lower, upper
+	copy(lower, m.Lower)
+	copy(upper, m.Upper)
+	m.Clamp(t.x)
+	for j, kind := range m.Kinds {
+		if kind == Real {
+			reals = true
+		} else {
+			t.x[j] = math.Round(t.x[j]) + 0 // + 0 turns −0 into 0
+			lower[j], upper[j] = t.x[j], t.x[j]
+		}
+	}
+	for _, row := range m.TwoValuedRows {
+		if i, value := m.N+row, kernel.Dot(t.x, m.A.Row(row)); value-lower[i] < upper[i]-value {
+			upper[i] = lower[i]
+		} else {
+			lower[i] = upper[i]
+		}
+	}
+	return reals
+}
+
+// conclude holds the outcome against the problem as given, and completes r.
+func (s *Solver) conclude(watch status.Watch, r *Result) {
+	t := &s.point
+	if t.found {
+		s.vouch(watch, r)
+	}
+	if r.Status == Infeasible {
+		s.explain(watch, r)
+	}
+}
+
+// vouch gives r the point, if it passes the checks.
+func (s *Solver) vouch(watch status.Watch, r *Result) {
+	t, c := &s.point, &s.point.checker
+	reals := t.hold(s.whole)
+	stationary := reals && r.Status != Unbounded && (c.Optimal(&t.held, t.x, t.y) || s.solveReals(watch, r))
+	if !stationary && !c.Feasible(&t.held, t.x) {
+		if s.core.N == 0 && !reals { // the rows that preprocessing found too close to call
+			r.Status, r.Bound = Infeasible, math.Inf(1)
+		} else if !r.Status.Stopped() {
+			r.Status = NumericalFailure
+		}
+		return
+	}
+	r.X, r.Objective, r.PrimalResidual = t.x, c.Objective, c.Primal
+	if stationary {
+		r.DualResidual = c.Dual
+		r.Multipliers.Bounds, r.Multipliers.Rows, r.Multipliers.Equalities = s.loader.Split(t.y)
+	}
+	if r.Status == Optimal && ((reals && !stationary) || !s.agrees(c.Objective)) {
+		if r.Status = watch.Check(); r.Status == Unsolved {
+			r.Status = NumericalFailure
+		}
+	}
+	if r.Status == Optimal { // the gap is the search's, whatever rounding did to the two values
+		r.Bound = r.Objective - max(0, t.objective-r.Bound)
+	}
+	r.Bound = min(r.Bound, r.Objective)
+}
+
+// agrees reports whether the search saw the value that the point really has.
+func (s *Solver) agrees(objective float64) bool {
+	t, size := &s.point, math.Abs(s.whole.Constant)+math.Abs(s.core.Constant)
+	miss := math.Abs(objective - t.objective)
+	if miss <= 1e-7*math.Abs(objective)+s.settings.AbsoluteGap {
+		return true
+	}
+	for j, x := range t.x {
+		size += (math.Abs(x) + 1e-3) * (math.Abs(s.whole.F[j]) + (math.Abs(x)+1e-3)*kernel.AbsSum(s.whole.H.Row(j)[j:]))
+	}
+	return miss <= 1e-9*size+1e-6*math.Abs(objective)+100*s.options.AbsoluteGap
+}
+
+// solveReals solves for the real variables in the problem as given, and reports
+// whether the point then passes as optimal for its discrete values.
+func (s *Solver) solveReals(watch status.Watch, r *Result) bool {
+	t := &s.point
+	if t.resolve == nil {
+		t.resolve = new(relax.Held)
+	}
+	outcome := t.resolve.Solve(&t.held, s.settings.Method, watch)
+	r.Iterations += t.resolve.Iterations
+	if outcome != Optimal || !t.checker.Optimal(&t.held, t.resolve.X, t.resolve.Y) {
+		return false
+	}
+	copy(t.x, t.resolve.X)
+	copy(t.y, t.resolve.Y)
+	return true
+}
+
+// explain gives r a Farkas certificate, if even the relaxation is infeasible.
+func (s *Solver) explain(watch status.Watch, r *Result) {
+	t, p := &s.point, s.whole.Problem
+	t.reserve(p)
+	if s.binaries > 0 || copy(t.y, s.relaxation.Certificate()) == 0 {
+		// The objective has no part in it, so the plainest one stands in.
+		nearest := *p
+		nearest.H, nearest.F = kernel.NewMatrix(p.N, p.N), make([]float64, p.N)
+		for j := range p.N {
+			nearest.H.Set(j, j, 1)
+		}
+		var solver qpsolve.Solver
+		solver.Reset(&nearest, qpsolve.Auto, true)
+		if solver.Solve(qpsolve.Limits{Cutoff: math.Inf(1), Watch: watch}) != Infeasible {
+			return
+		}
+		copy(t.y, solver.Y)
+	}
+	r.Multipliers.Bounds, r.Multipliers.Rows, r.Multipliers.Equalities = s.loader.Split(t.y)
+}

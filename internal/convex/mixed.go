@@ -1,0 +1,74 @@
+package convex
+
+import (
+	"fmt"
+	"math"
+	"slices"
+)
+
+// Mixed is a Problem in which some constraints take discrete values only. The
+// bounds of a discrete variable are values of its kind, or infinite.
+type Mixed struct {
+	*Problem
+	// Kinds has an entry for each variable.
+	Kinds []Kind
+	// TwoValuedRows lists the rows that must be at one of their bounds.
+	TwoValuedRows []int
+}
+
+// TwoValued reports whether variable j is discrete and has no value between its bounds.
+func (m Mixed) TwoValued(j int) bool {
+	return m.Kinds[j] != Real && (m.Kinds[j] != Integer || m.Upper[j]-m.Lower[j] <= 1)
+}
+
+// wholeSlack is how far a bound may miss a whole number and still admit it.
+const wholeSlack = 1e-9
+
+// Narrow returns the least and the greatest value of kind k within the bounds.
+func (k Kind) Narrow(lower, upper float64) (least, most float64) {
+	switch k {
+	case Binary:
+		return firstIf(lower <= wholeSlack, 0, math.Ceil(lower-wholeSlack)), firstIf(upper >= 1-wholeSlack, 1, math.Floor(upper+wholeSlack))
+	case Spin:
+		least, most = Binary.Narrow((lower+1)/2, (upper+1)/2)
+		return 2*least - 1, 2*most - 1
+	case Integer:
+		return math.Ceil(lower-wholeSlack) + 0, math.Floor(upper + wholeSlack) // + 0 turns −0 into 0
+	default:
+		return lower, upper
+	}
+}
+
+func firstIf(condition bool, a, b float64) float64 {
+	if condition {
+		return a
+	}
+	return b
+}
+
+// Discretise checks the kinds, which may be nil, and the two-valued rows of the
+// problem last loaded or updated, and narrows its bounds to values of the kinds.
+func (l *Loader) Discretise(kinds []Kind, twoValuedRows []int) error {
+	if len(kinds) != 0 && len(kinds) != l.N {
+		return fmt.Errorf("there are %d kinds for %d variables", len(kinds), l.N)
+	}
+	for j, kind := range kinds {
+		if kind > Integer {
+			return fmt.Errorf("variable %d has the unknown kind %d", j, kind)
+		}
+		if kind != Real {
+			l.Lower[j], l.Upper[j] = kind.Narrow(l.Lower[j], l.Upper[j])
+		}
+	}
+	for k, i := range twoValuedRows {
+		switch {
+		case i < 0 || i >= l.Inequalities:
+			return fmt.Errorf("two-valued row %d is not among the %d rows of A, which count from 0", i, l.Inequalities)
+		case math.IsInf(l.Upper[l.N+i]-l.Lower[l.N+i], 0):
+			return fmt.Errorf("two-valued row %d needs a finite Bl and Bu", i)
+		case slices.Contains(twoValuedRows[:k], i):
+			return fmt.Errorf("two-valued row %d is listed twice", i)
+		}
+	}
+	return nil
+}

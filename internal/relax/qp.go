@@ -1,0 +1,251 @@
+// Package relax is the QP relaxation of a mixed-integer QP, as the search sees it.
+package relax
+
+import (
+	"math"
+	"slices"
+
+	"example.com/bqp/internal/activeset"
+	"example.com/bqp/internal/convex"
+	"example.com/bqp/internal/kernel"
+	"example.com/bqp/internal/qpsolve"
+	"example.com/bqp/internal/reduce"
+	"example.com/bqp/internal/search"
+)
+
+// Options control a QP.
+type Options struct {
+	Method qpsolve.Method
+	// Shift, if not nil, has an entry for each variable, and H − diag(Shift) is
+	// convex. It is zero for variables that have more than two values. If it is
+	// nil, the QP finds a uniform shift.
+	Shift []float64
+	// NoPropagation keeps the rows from narrowing the nodes.
+	NoPropagation bool
+}
+
+// QP is a search.Relaxation that drops integrality, after shifting the diagonal.
+// The zero value is ready for Reset.
+type QP struct {
+	model
+	// work is the shifted problem with the bounds of the current node.
+	work   convex.Problem
+	solver qpsolve.Solver
+	// lower and upper are the items' ranges that work has.
+	lower, upper []float64
+	vectors      []float64
+
+	propagator *reduce.Propagator
+	propagates bool
+	narrowed   []float64
+	best       answer
+	certified  bool
+	rare       *rarely
+	forks      []*QP
+	forked     int
+}
+
+// model is what the forks of a QP share.
+type model struct {
+	Items
+	core    convex.Mixed
+	options Options
+	// shift is nil if the diagonal is as given. Wide says that it touches a variable of more than two values.
+	shift []float64
+	wide  bool
+	// Blind says that no shift makes H convex, so that nodes have no bound.
+	Blind bool
+}
+
+// rarely holds what a small problem with few binaries never needs.
+type rarely struct {
+	shifter shifter
+	shift   []float64
+	hessian kernel.Matrix
+	held    Held
+	gauge   convex.Gauge
+	checker convex.Checker
+	// ray is a direction in which the root is unbounded, once one is known.
+	ray      []float64
+	gradient []float64
+}
+
+func (q *QP) rarely() *rarely {
+	if q.rare == nil {
+		q.rare = new(rarely)
+	}
+	return q.rare
+}
+
+// fewestShifted is the least number of two-valued variables for which a shift is
+// sought even if H is definite. With fewer, the whole tree costs less than that.
+const fewestShifted = 16
+
+// Reset prepares for m, which it keeps and never writes to. It returns the
+// curvature of H in the variables that cannot be shifted; if that is not convex,
+// q is of no use.
+func (q *QP) Reset(m convex.Mixed, o Options) convex.Curvature {
+	q.core, q.options, q.shift, q.wide, q.Blind = m, o, nil, false, false
+	q.Items.Reset(m)
+	if q.rare != nil {
+		q.rare.held.Forget()
+	}
+	q.resetPropagator()
+	if o.Shift != nil && q.try(o.Shift) {
+		return convex.Curvature{}
+	}
+	if q.Variables < fewestShifted && q.try(nil) && q.solver.Curvature.Lift == 0 {
+		return q.solver.Curvature
+	}
+	r := q.rarely()
+	r.shift = kernel.Resize(r.shift, m.N)
+	if r.shifter.find(r.shift, m.Problem, m.TwoValued) && q.try(r.shift) {
+		return q.solver.Curvature
+	}
+	return q.resetNotConvex()
+}
+
+// resetNotConvex goes on where the two-valued variables cannot make H convex.
+func (q *QP) resetNotConvex() convex.Curvature {
+	m, r := q.core, q.rarely()
+	bounded := func(j int) bool {
+		return m.Lower[j] == m.Upper[j] || (m.Kinds[j] != convex.Real && m.Upper[j]-m.Lower[j] <= math.MaxFloat64)
+	}
+	var rest []int
+	for j := range m.N {
+		if !bounded(j) {
+			rest = append(rest, j)
+		}
+	}
+	curvature := r.gauge.Measure(m.H, rest)
+	if !curvature.Convex() {
+		return curvature
+	}
+	q.wide = r.shifter.find(r.shift, m.Problem, bounded)
+	for j, d := range r.shift {
+		r.shift[j] = min(d, 0)
+	}
+	if q.Blind = !q.wide || !q.try(r.shift); q.Blind {
+		q.shift, q.wide = nil, false
+		q.loadVectors()
+	}
+	return curvature
+}
+
+// try makes work the problem with the given shift, and reports whether that is convex.
+func (q *QP) try(shift []float64) bool {
+	q.work, q.shift = *q.core.Problem, shift
+	if shift != nil {
+		h := &q.rarely().hessian
+		h.Reshape(q.work.N, q.work.N)
+		for j, d := range shift {
+			copy(h.Row(j)[j:], q.work.H.Row(j)[j:])
+			h.Row(j)[j] -= d
+		}
+		q.work.H = *h
+	}
+	q.loadVectors()
+	return q.solver.Reset(&q.work, q.options.Method, len(q.Constraint) == 0)
+}
+
+// loadVectors gives work the vectors of the root.
+func (q *QP) loadVectors() {
+	n, all, items := q.core.N, q.core.N+q.core.M, len(q.Constraint)
+	q.vectors = kernel.Resize(q.vectors, 2*n+3*all+2*items)
+	free := q.vectors
+	take := func(from []float64, size int) (part []float64) {
+		part, free = free[:size:size], free[size:]
+		copy(part, from)
+		return part
+	}
+	q.work.F, q.work.Lower, q.work.Upper = take(nil, n), take(q.core.Lower, all), take(q.core.Upper, all)
+	q.lower, q.upper = take(q.Lower, items), take(q.Upper, items)
+	q.best = answer{objective: math.Inf(1), x: take(nil, n), y: take(nil, all)}
+	q.shiftObjective()
+	if q.forked = 0; q.rare != nil {
+		q.rare.ray = q.rare.ray[:0]
+	}
+}
+
+// shiftObjective sets the linear term and the constant that go with the shift.
+func (q *QP) shiftObjective() {
+	w, ends := &q.work, q.core.Problem
+	if q.wide {
+		ends = w
+	}
+	copy(w.F, q.core.F)
+	w.Constant = q.core.Constant
+	for j, d := range q.shift {
+		if d != 0 {
+			w.F[j] += d * (ends.Lower[j] + ends.Upper[j]) / 2
+			w.Constant -= d * ends.Lower[j] * ends.Upper[j] / 2
+		}
+	}
+}
+
+// Update takes a problem with the matrices and kinds of the last, and keeps the
+// factorisation and the working set. It returns false if a Reset is needed instead.
+func (q *QP) Update(m convex.Mixed) bool {
+	if q.Blind || q.wide || q.options.Shift != nil {
+		return false
+	}
+	for j, d := range q.shift {
+		if d != 0 && !m.TwoValued(j) {
+			return false
+		}
+	}
+	q.core = m
+	q.Items.Reset(m)
+	q.resetPropagator()
+	q.loadVectors()
+	q.solver.Update()
+	return true
+}
+
+// Forget makes the next search go as a first one would.
+func (q *QP) Forget() {
+	if !q.Blind {
+		q.solver.Forget()
+	}
+}
+
+// Shift returns the shift in use, or nil.
+func (q *QP) Shift() []float64 { return q.shift }
+
+// Fork returns a QP of the same problem for another goroutine.
+func (q *QP) Fork() search.Relaxation {
+	if q.forked == len(q.forks) {
+		q.forks = append(q.forks, new(QP))
+	}
+	f := q.forks[q.forked]
+	q.forked++
+	f.model, f.work = q.model, q.work
+	f.loadVectors()
+	f.resetPropagator()
+	f.rarely().held.Forget()
+	f.rare.ray = slices.Clone(q.rarely().ray)
+	if !q.Blind {
+		f.solver.Share(&q.solver, &f.work)
+	}
+	return f
+}
+
+// Save records the working set.
+func (q *QP) Save(old search.Snapshot) search.Snapshot {
+	if q.Blind || !q.solver.Warm() {
+		return nil
+	}
+	snapshot, ok := old.(*activeset.Snapshot)
+	if !ok {
+		snapshot = new(activeset.Snapshot)
+	}
+	q.solver.Active.Save(snapshot)
+	return snapshot
+}
+
+// Restore returns to a saved working set.
+func (q *QP) Restore(s search.Snapshot) {
+	if snapshot, ok := s.(*activeset.Snapshot); ok {
+		q.solver.Active.Restore(snapshot)
+	}
+}

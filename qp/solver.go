@@ -1,0 +1,150 @@
+// Package qp solves convex quadratic programs
+//
+//	minimise ½xᵀHx + Fᵀx + Constant
+//	with     Bl ≤ Ax ≤ Bu,  Aeq·x = Beq,  Lb ≤ x ≤ Ub.
+//
+// The main method is the active set of Bemporad (2016). It factorises H, which
+// turns the problem into finding the nearest point of a polyhedron, and solves
+// the dual of that as a nonnegative least-squares problem. A semidefinite H is
+// handled by proximal iterations (Bemporad and Naik 2018). The other method is an
+// interior point on the homogeneous QP of Raghunathan.
+//
+// Optimal, Infeasible and Unbounded are claimed only once the KKT conditions, a
+// Farkas certificate or a ray have been checked against the problem as given.
+package qp
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"example.com/bqp/internal/convex"
+	"example.com/bqp/internal/qpsolve"
+	"example.com/bqp/internal/status"
+)
+
+// ErrNotConvex is wrapped by the error for an objective with negative curvature.
+var ErrNotConvex = errors.New("the objective is not convex")
+
+// Solver solves a series of problems that share their matrices, each from the
+// active set of the last. It allocates nothing once warm, and serves one goroutine.
+type Solver struct {
+	settings Settings
+	loader   convex.Loader
+	core     qpsolve.Solver
+	checker  convex.Checker
+	ready    bool
+	warnings []string
+}
+
+// Solve solves p once.
+func Solve(ctx context.Context, p *Problem, settings Settings) (Result, error) {
+	var s Solver
+	watch := status.NewWatch(ctx, settings.TimeLimit)
+	if err := s.reset(p, settings, true); err != nil {
+		return Result{}, err
+	}
+	return s.solve(watch), nil
+}
+
+// NewSolver checks and factorises p. The matrices of p must not change while the solver is in use.
+func NewSolver(p *Problem, settings Settings) (*Solver, error) {
+	s := new(Solver)
+	if err := s.Reset(p, settings); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// Reset makes s a solver for another problem, of any size, and keeps its memory.
+// The zero Solver may be Reset.
+func (s *Solver) Reset(p *Problem, settings Settings) error { return s.reset(p, settings, false) }
+
+var errNoProblem = errors.New("there is no problem to solve")
+
+func (s *Solver) reset(p *Problem, settings Settings, once bool) error {
+	s.settings, s.ready, s.warnings = settings, false, nil
+	if p == nil {
+		return errNoProblem
+	}
+	if settings.Cutoff != nil && math.IsNaN(*settings.Cutoff) {
+		return errors.New("the cutoff is NaN")
+	}
+	if err := settings.Method.Check(); err != nil {
+		return err
+	}
+	if err := s.loader.Load((*convex.Input)(p), false); err != nil {
+		return err
+	}
+	if !s.core.Reset(&s.loader.Problem, settings.Method, once) {
+		return fmt.Errorf("%w: H has negative curvature in variable %d", ErrNotConvex, s.core.Curvature.Culprit)
+	}
+	if s.core.Curvature.Lift > 0 {
+		s.warnings = []string{qpsolve.RoundingWarning(s.core.Curvature)}
+	}
+	s.ready = true
+	return nil
+}
+
+// Update takes the vectors and the constant of p, and ignores its matrices.
+func (s *Solver) Update(p *Problem) error {
+	if !s.ready || p == nil {
+		return errNoProblem
+	}
+	if err := s.loader.Update((*convex.Input)(p)); err != nil {
+		return err
+	}
+	s.core.Update()
+	return nil
+}
+
+// Solve solves the current problem. The result's slices last until the next call.
+func (s *Solver) Solve(ctx context.Context) (Result, error) {
+	if !s.ready {
+		return Result{}, errNoProblem
+	}
+	return s.solve(status.NewWatch(ctx, s.settings.TimeLimit)), nil
+}
+
+func (s *Solver) solve(watch status.Watch) Result {
+	r := Result{Status: watch.Check(), Objective: math.NaN(), Bound: math.Inf(-1), Warnings: s.warnings}
+	if i := s.loader.Crossed(); i >= 0 {
+		r.Status, r.Bound, r.Warnings = Infeasible, math.Inf(1), []string{qpsolve.CrossedWarning(&s.loader, i)}
+	}
+	if r.Status != Unsolved {
+		return r
+	}
+	limits := qpsolve.Limits{Cutoff: math.Inf(1), MaxIterations: s.settings.MaxIterations, Watch: watch}
+	if s.settings.Cutoff != nil {
+		limits.Cutoff = *s.settings.Cutoff
+	}
+	r.Status = s.core.Solve(limits)
+	if r.Bound, r.Iterations = s.core.Bound, s.core.Iterations; r.Status == Optimal && r.Bound >= limits.Cutoff {
+		r.Status = Cutoff
+	}
+	s.describe(&r)
+	if r.Status != Optimal {
+		s.core.Forget()
+	}
+	return r
+}
+
+// describe fills in the vectors and the residuals that go with the status.
+func (s *Solver) describe(r *Result) {
+	if r.Status == Optimal || r.Status == Infeasible {
+		r.Multipliers.Bounds, r.Multipliers.Rows, r.Multipliers.Equalities = s.loader.Split(s.core.Y)
+	}
+	if r.Status != Optimal && r.Status != Unbounded && !r.Status.Stopped() {
+		return
+	}
+	checker := &s.core.Active.Checker
+	if r.Status != Optimal || !s.core.ByActiveSet() {
+		checker = &s.checker
+		checker.Optimal(&s.loader.Problem, s.core.X, s.core.Y)
+	}
+	r.X, r.Objective, r.PrimalResidual, r.DualResidual = s.core.X, checker.Objective, checker.Primal, checker.Dual
+	if r.Status == Unbounded {
+		r.Ray, r.DualResidual = append([]float64(nil), s.core.Ray...), 0
+	}
+}
