@@ -48,14 +48,14 @@ type Solver struct {
 
 	relaxation relax.QP
 	// factored says that the relaxation has the matrices of the last reduction.
-	factored      bool
-	curvature     convex.Curvature
-	tree          search.Tree
-	options       search.Options
-	itemStart     []float64
-	itemPriority  []int
-	escalation    escalation
-	point         point
+	factored     bool
+	curvature    convex.Curvature
+	tree         search.Tree
+	options      search.Options
+	itemStart    []float64
+	itemPriority []int
+	escalation   escalation
+	point        point
 }
 
 // Solve solves p once.

@@ -5,7 +5,6 @@ import (
 
 	"example.com/bqp/internal/kernel"
 	"example.com/bqp/internal/qpsolve"
-	"example.com/bqp/internal/reduce"
 	"example.com/bqp/internal/search"
 	"example.com/bqp/internal/status"
 )
@@ -67,14 +66,10 @@ func (q *QP) enter(lower, upper []float64) {
 
 func (q *QP) resetPropagator() {
 	m := q.core
-	if q.propagates = false; q.options.NoPropagation || m.M == 0 || len(q.Constraint) < 2 || reduce.HasDenseRows(m.Problem) {
+	if q.propagates = false; q.options.NoPropagation || m.M == 0 || len(q.Constraint) < 2 {
 		return
 	}
-	if q.propagator == nil {
-		q.propagator = new(reduce.Propagator)
-	}
-	lower, upper := q.rootBounds()
-	q.propagates = q.propagator.Reset(m.Problem, m.Kinds, m.TwoValuedRows) && q.propagator.Root(lower, upper)
+	q.propagates = q.propagator.Reset(m.Problem, m.Kinds, m.TwoValuedRows) && q.propagator.Root(q.rootBounds())
 }
 
 func (q *QP) rootBounds() (lower, upper []float64) {

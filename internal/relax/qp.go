@@ -35,7 +35,7 @@ type QP struct {
 	lower, upper []float64
 	vectors      []float64
 
-	propagator *reduce.Propagator
+	propagator reduce.Propagator
 	propagates bool
 	narrowed   []float64
 	best       answer
