@@ -5,6 +5,7 @@ import (
 
 	"example.com/bqp/internal/dense"
 	"example.com/bqp/internal/kernel"
+	"example.com/bqp/internal/status"
 )
 
 // cone is one semidefinite block of a primal-dual interior-point method:
@@ -34,7 +35,11 @@ type cone struct {
 type scratch struct {
 	square  kernel.Matrix
 	lanczos dense.Lanczos
+	watch   status.Watch
 }
+
+// stopped reports whether the watch has ended the solve.
+func (s *scratch) stopped() bool { return s.watch.Check() != status.Unsolved }
 
 // resize gives the cone order n. The caller then fills c and calls start.
 func (k *cone) resize(n int, linked bool, shared *scratch) {
@@ -118,7 +123,7 @@ func (k *cone) factor() bool {
 		for i := range k.schur.Rows {
 			k.schur.Row(i)[i] *= 1 + lift
 		}
-		if dense.Cholesky(k.schur, 0) {
+		if dense.WatchedCholesky(k.schur, k.watch) {
 			return true
 		}
 	}
@@ -206,7 +211,11 @@ func (k *cone) direct(mu float64) {
 	k.addAdjointTimes(k.p, k.x)
 	k.square.Reshape(k.n, k.n)
 	k.square.Zero()
-	kernel.AddMul(k.square, 0.5, k.w, k.p)
+	const band = 256 // rows between two looks at the watch
+	for first := 0; first < k.n && (first == 0 || !k.stopped()); first += band {
+		rows := min(band, k.n-first)
+		kernel.AddMul(k.square.View(first, 0, rows, k.n), 0.5, k.w.View(first, 0, rows, k.n), k.p)
+	}
 	dense.Transpose(k.dx, k.square)
 	kernel.Axpy(1, k.square.Data, k.dx.Data)
 	kernel.Axpy(-1, k.x.Data, k.dx.Data)
@@ -262,10 +271,10 @@ func (k *cone) move(primal, dual float64) {
 	}
 }
 
-// backtrack returns the first of step, 0.8·step, … that admits accepts, or else 0.
+// backtrack returns the first of step and ever shorter ones that admits accepts, or else 0.
 // Its last call is with the step that it returns.
 func backtrack(step float64, admits func(float64) bool) float64 {
-	for ; step > 1e-4; step *= 0.8 {
+	for ; step > 1e-8; step *= min(0.8, 8*step) {
 		if admits(step) {
 			return step
 		}

@@ -30,9 +30,36 @@ func (o Options) withDefaults() Options {
 	return o
 }
 
-// stalledTolerance is the relative gap that counts as solved when rounding leaves
-// no step to take.
-const stalledTolerance = 1e-6
+// nearEnough is the relative distance from the optimum that counts as solved when
+// rounding allows no better.
+const nearEnough = 1e-6
+
+// progress tells when rounding has brought a solve to a halt near the optimum.
+type progress struct {
+	nearest float64
+	idle    int
+}
+
+// continues takes in an iterate's distance from the optimum, and reports whether more
+// iterations are worth their time.
+func (p *progress) continues(distance float64) bool {
+	if p.idle++; distance > nearEnough || distance < 0.7*p.nearest {
+		p.nearest, p.idle = distance, 0
+	}
+	return p.idle < 3
+}
+
+// stalled returns the status of a solve that can take no step at the given relative
+// distance from the optimum.
+func (o Options) stalled(distance float64) status.Status {
+	if stop := o.Watch.Check(); stop != status.Unsolved {
+		return stop
+	}
+	if distance <= nearEnough {
+		return status.Optimal
+	}
+	return status.NumericalFailure
+}
 
 // Outcome is the end of a solve.
 type Outcome struct {
@@ -69,12 +96,14 @@ func (e *Elliptope) Solve(f *ising.Form, o Options) Outcome {
 	k, n := &e.cone, f.Size()
 	k.resize(n, false, &e.shared)
 	k.c.CopyFrom(f.C)
+	k.watch = o.Watch
 	mass := f.Mass()
 	out := Outcome{Bound: f.Constant - mass, Objective: f.Constant}
 	if !k.start(mass/float64(10*n) + 1e-150) {
 		out.Status = status.NumericalFailure
 		return out
 	}
+	var pace progress
 	for ; ; out.Iterations++ {
 		out.Objective = f.Constant + k.primalValue()
 		out.Bound = max(out.Bound, f.Constant+k.dualValue())
@@ -87,23 +116,19 @@ func (e *Elliptope) Solve(f *ising.Form, o Options) Outcome {
 		case out.Status != status.Unsolved:
 		case out.Iterations == o.MaxIterations:
 			out.Status = status.IterationLimit
-		case e.iterate(o.Watch):
+		case pace.continues(gap/varying) && e.iterate():
 			continue
-		case o.Watch.Check() != status.Unsolved:
-			out.Status = o.Watch.Check()
-		case gap <= stalledTolerance*varying:
-			out.Status = status.Optimal
 		default:
-			out.Status = status.NumericalFailure
+			out.Status = o.stalled(gap / varying)
 		}
 		return out
 	}
 }
 
 // iterate takes a predictor-corrector step, and reports whether it moved.
-func (e *Elliptope) iterate(watch status.Watch) bool {
+func (e *Elliptope) iterate() bool {
 	k := &e.cone
-	if !k.factor() || watch.Check() != status.Unsolved {
+	if !k.factor() || k.stopped() {
 		return false
 	}
 	gap := k.gap(0, 0)
@@ -112,14 +137,14 @@ func (e *Elliptope) iterate(watch status.Watch) bool {
 	primal, dual := k.reach(predictorSteps)
 	primal, dual = min(1, primal), min(1, dual)
 	mu := centring(k.gap(primal, dual)/gap) * gap / float64(k.n)
-	if watch.Check() != status.Unsolved {
+	if k.stopped() {
 		return false
 	}
 	k.aim(mu, nil, true)
 	k.direct(mu)
 	share := stepShare(min(primal, dual))
 	primal, dual = k.reach(correctorSteps)
-	if watch.Check() != status.Unsolved {
+	if k.stopped() {
 		return false
 	}
 	primal = backtrack(min(1, share*primal), k.admitsPrimal)
@@ -147,7 +172,7 @@ func (e *Elliptope) Mean() []float64 { return e.cone.x.Row(0) }
 func (e *Elliptope) Round(f *ising.Form, s []float64, samples int) float64 {
 	e.sample = kernel.Resize(e.sample, len(s))
 	best := math.Inf(1)
-	for i := range max(1, samples) {
+	for i := 0; i == 0 || (i < samples && !e.cone.stopped()); i++ {
 		e.draw(e.sample, &e.cone, spreadOf(i))
 		if value := f.Value(e.sample); value < best || i == 0 {
 			best = value

@@ -82,3 +82,12 @@ func (f *Form) Mass() (sum float64) {
 
 // Sign returns −1 or +1, the latter for a zero without a sign.
 func Sign(v float64) float64 { return math.Copysign(1, v) }
+
+// Decode sets x to the variables that the spins s stand for.
+func Decode(x, s, lower, upper []float64) {
+	for i := range x {
+		if x[i] = lower[i]; s[i+1] == s[0] {
+			x[i] = upper[i]
+		}
+	}
+}

@@ -1,0 +1,130 @@
+package sdp
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"example.com/bqp/internal/conic"
+	"example.com/bqp/internal/convex"
+	"example.com/bqp/internal/kernel"
+	"example.com/bqp/internal/ocp"
+	"example.com/bqp/internal/status"
+)
+
+const defaultSamples = 100
+
+// Solve solves the standard relaxation of p.
+func Solve(ctx context.Context, p *Problem, settings Settings) (Result, error) {
+	return new(Solver).Solve(ctx, p, settings)
+}
+
+// SolveStagewise solves the stagewise relaxation of p.
+func SolveStagewise(ctx context.Context, p *StagewiseProblem, settings Settings) (Result, error) {
+	return new(Solver).SolveStagewise(ctx, p, settings)
+}
+
+// Solver solves a series of relaxations, and allocates nothing for one that has the
+// shape of the last. The zero value is ready. A result's slices last until the next call.
+type Solver struct {
+	dense   convex.Loader
+	staged  ocp.Problem
+	stages  []conic.Stage
+	limits  []float64
+	indices []int
+	relaxer conic.Relaxer
+}
+
+// Solve solves the standard relaxation of p.
+func (s *Solver) Solve(ctx context.Context, p *Problem, settings Settings) (Result, error) {
+	if p == nil {
+		return Result{}, errors.New("sdp: the problem is nil")
+	}
+	if err := s.dense.Load((*convex.Input)(&p.Problem), false); err != nil {
+		return Result{}, fmt.Errorf("sdp: %w", err)
+	}
+	s.stages, s.indices = append(s.stages[:0], conic.Stage{Problem: s.dense.Problem}), s.indices[:0]
+	if err := s.mark(&s.stages[0], p.TwoValued); err != nil {
+		return Result{}, fmt.Errorf("sdp: %w", err)
+	}
+	return s.relax(ctx, settings)
+}
+
+// SolveStagewise solves the stagewise relaxation of p.
+func (s *Solver) SolveStagewise(ctx context.Context, p *StagewiseProblem, settings Settings) (Result, error) {
+	if p == nil {
+		return Result{}, errors.New("sdp: the problem is nil")
+	}
+	if err := ocp.Load(&s.staged, p.X0, p.Stages, p.Constant); err != nil {
+		return Result{}, fmt.Errorf("sdp: %w", err)
+	}
+	if p.TwoValued != nil && len(p.TwoValued) != len(p.Stages) {
+		return Result{}, fmt.Errorf("sdp: TwoValued has %d entries, but there are %d stages", len(p.TwoValued), len(p.Stages))
+	}
+	s.splitStages()
+	for t, inputs := range p.TwoValued {
+		if err := s.mark(&s.stages[t], inputs); err != nil {
+			return Result{}, fmt.Errorf("sdp: stage %d: %w", t, err)
+		}
+	}
+	return s.relax(ctx, settings)
+}
+
+// splitStages gives each stage of the loaded control problem its own limits.
+func (s *Solver) splitStages() {
+	p := &s.staged
+	s.stages, s.indices = s.stages[:0], s.indices[:0]
+	s.limits = kernel.Resize(s.limits, 2*(p.N+p.M))[:0]
+	for _, from := range p.Stages {
+		n, m := from.States+from.Inputs, from.G.Rows
+		gather := func(all []float64) []float64 {
+			s.limits = append(append(s.limits, all[from.At:][:n]...), all[from.RowAt:][:m]...)
+			return s.limits[len(s.limits)-n-m:]
+		}
+		s.stages = append(s.stages, conic.Stage{
+			Problem: convex.Problem{N: n, M: m, H: from.H, F: p.F[from.At:][:n], A: from.G, Lower: gather(p.Lower), Upper: gather(p.Upper)},
+			States:  from.States, Start: p.Affine[from.At:][:from.States], Dynamics: from.Dynamics,
+		})
+	}
+	s.stages[0].Constant = p.Constant
+}
+
+// mark checks a stage's list of two-valued inputs, and takes it in.
+func (s *Solver) mark(stage *conic.Stage, inputs []int) error {
+	first := len(s.indices)
+	for _, i := range inputs {
+		if count := stage.N - stage.States; i < 0 || i >= count {
+			return fmt.Errorf("the list TwoValued holds %d, but the indices run from 0 to %d", i, count-1)
+		}
+		at := stage.States + i
+		if math.IsInf(stage.Lower[at], 0) || math.IsInf(stage.Upper[at], 0) {
+			return fmt.Errorf("the list TwoValued holds %d, which needs both Lb and Ub", i)
+		}
+		s.indices = append(s.indices, at)
+	}
+	slices.Sort(s.indices[first:])
+	stage.TwoValued = slices.Compact(s.indices[first:])
+	return nil
+}
+
+func (s *Solver) relax(ctx context.Context, settings Settings) (Result, error) {
+	watch := status.NewWatch(ctx, settings.TimeLimit)
+	out, err := s.relaxer.Solve(s.stages, conic.Options{Tolerance: settings.Tolerance, MaxIterations: settings.MaxIterations, Watch: watch})
+	if err != nil {
+		return Result{}, fmt.Errorf("sdp: %w", err)
+	}
+	result := Result{Status: out.Status, Bound: out.Bound, Objective: math.NaN(), Iterations: out.Iterations}
+	if out.Status == status.Infeasible {
+		return result, nil
+	}
+	result.X, result.Shift = s.relaxer.Point(), s.relaxer.Shift()
+	if settings.Samples >= 0 {
+		if z, objective := s.relaxer.Round(cmp.Or(settings.Samples, defaultSamples), settings.Seed, watch); z != nil {
+			result.Rounded, result.Objective = z, objective
+		}
+	}
+	return result, nil
+}
