@@ -25,7 +25,7 @@ type Condensed struct {
 // Hessian's rows for u(t) are [Wux(t)·Γ(t), Wuu(t)] up to the diagonal.
 func (c *Condensed) Condense(p *Problem) {
 	c.Source = c.Source[:0]
-	p.eachLimit(func(i int) { c.Source = append(c.Source, i) })
+	p.EachLimit(func(i int) { c.Source = append(c.Source, i) })
 	c.N, c.M = p.Inputs(), len(c.Source)
 	c.H.Reshape(c.N, c.N)
 	c.A.Reshape(c.M, c.N)
@@ -40,12 +40,12 @@ func (c *Condensed) Condense(p *Problem) {
 
 // Rows returns the number of rows that condensing p gives.
 func (p *Problem) Rows() (m int) {
-	p.eachLimit(func(int) { m++ })
+	p.EachLimit(func(int) { m++ })
 	return m
 }
 
-// eachLimit visits the states and rows that have a bound, in the order of time.
-func (p *Problem) eachLimit(visit func(i int)) {
+// EachLimit visits the states and rows that have a bound, in the order of time.
+func (p *Problem) EachLimit(visit func(i int)) {
 	for t := range p.Stages {
 		s := &p.Stages[t]
 		for _, part := range [2][2]int{{s.At, s.States}, {s.RowAt, s.G.Rows}} {

@@ -22,31 +22,29 @@ const (
 // ½(Σ|rⱼ|·spreadⱼ)², and by |rⱼ| times the room to move for an input without curvature.
 func (s *Solver) optimal(factor float64) bool {
 	p := s.p
+	if !s.feasible(factor) {
+		return false
+	}
 	gap, doubt, noise := 0.0, 0.0, 0.0
 	for i, v := range s.V {
-		if over := max(v-p.Upper[i], p.Lower[i]-v); !(over <= 0) && !(over <= factor*s.tolerance(i, v)) {
-			return false
-		}
 		if y := s.Y[i]; y != 0 {
 			term := y * (v - p.bound(i, y))
 			gap, doubt, noise = gap+term, doubt+math.Abs(term), noise+math.Abs(y)*(math.Abs(v)+s.norm[i])
 		}
 	}
-	p.defects(s.defect, s.V)
 	curved, straight := 0.0, 0.0
+	s.DualResidual = 0
 	for t := range p.Stages {
 		stage := &p.Stages[t]
 		for k := range stage.Size() {
 			j := stage.At + k
 			residual, size := stage.slope(k, &s.Point)+s.Y[j], math.Abs(s.gradient[j])+math.Abs(s.Y[j])
 			if k < stage.States {
-				if !(math.Abs(s.defect[j]) <= factor*feasibility*max(1, math.Abs(s.V[j]))) {
-					return false
-				}
 				residual, size = residual-s.Costate[j], size+math.Abs(s.Costate[j])
 				term := s.Costate[j] * s.defect[j]
 				gap, doubt, noise = gap+term, doubt+math.Abs(term), noise+math.Abs(s.Costate[j]*s.V[j])
 			}
+			s.DualResidual = max(s.DualResidual, math.Abs(residual))
 			excess := max(math.Abs(residual)-rounding*size, 0)
 			if s.proximal[j] > 0 {
 				straight += excess * min(math.Abs(s.V[j]-p.bound(j, -residual)), 10*(1+math.Abs(s.V[j])))
@@ -61,6 +59,30 @@ func (s *Solver) optimal(factor float64) bool {
 		return false
 	}
 	s.Bound = max(s.Bound, s.Objective+min(gap-loss, 0))
+	return true
+}
+
+// feasible checks the current point against the bounds and the dynamics, and leaves the defects.
+func (s *Solver) feasible(factor float64) bool {
+	p := s.p
+	s.PrimalResidual = 0
+	for i, v := range s.V {
+		if !(v <= p.Upper[i] && v >= p.Lower[i]) {
+			over := max(v-p.Upper[i], p.Lower[i]-v)
+			if s.PrimalResidual = max(s.PrimalResidual, over); !(over <= factor*s.tolerance(i, v)) {
+				return false
+			}
+		}
+	}
+	p.defects(s.defect, s.V)
+	for t := range p.Stages {
+		for j := p.Stages[t].At; j < p.Stages[t].At+p.Stages[t].States; j++ {
+			defect := math.Abs(s.defect[j])
+			if s.PrimalResidual = max(s.PrimalResidual, defect); !(defect <= factor*feasibility*max(1, math.Abs(s.V[j]))) {
+				return false
+			}
+		}
+	}
 	return true
 }
 

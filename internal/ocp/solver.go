@@ -50,6 +50,8 @@ type Solver struct {
 	Point
 	// Bound is a valid lower bound whatever the status, and may be −Inf.
 	Bound float64
+	// PrimalResidual and DualResidual are the largest errors in the KKT conditions after Optimal.
+	PrimalResidual, DualResidual float64
 	// Ray is the direction of endless descent after Unbounded.
 	Ray []float64
 	// Iterations counts the last solve's Newton steps, and Factored the stages it factorised.

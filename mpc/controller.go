@@ -1,0 +1,252 @@
+package mpc
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"example.com/bqp/bqp"
+	"example.com/bqp/internal/kernel"
+	"example.com/bqp/internal/ocp"
+)
+
+// Sample is what a controller is told at one step.
+type Sample struct {
+	// State is the plant's state now.
+	State []float64
+	// PreviousInput is the input that was applied last, or nil if that was the
+	// controller's own Result.Apply.
+	PreviousInput []float64
+	// Each of these is nil for the model's signal, or has rows from now on, of
+	// which the last is held.
+	Reference, InputReference, Disturbance [][]float64
+}
+
+// Controller is a receding-horizon controller. Each step starts from the plan and
+// the active set of the one before, moved on by one sample.
+//
+// A step allocates nothing, once the first few have grown the search's memory to
+// what it needs. The exceptions are explaining an infeasible step, a search that is
+// long enough to use more cores, and a piecewise-affine plant far outside its limits.
+type Controller struct {
+	settings  Settings
+	horizon   *horizon
+	flat      ocp.Problem
+	engine    engine
+	structure Structure
+	// loaded says that the engine has the matrices that the horizon had last.
+	loaded bool
+
+	time     int
+	previous []float64
+	// plan is the condensed problem's variables at the last step; planned says
+	// that a solve once found them.
+	plan, start []float64
+	planned     bool
+
+	// z is the stages' variables and rows; rows holds the views of the result.
+	z      []float64
+	rows   rowViews
+	result Result
+}
+
+// Solve finds the best inputs over the first horizon of m.
+func Solve(ctx context.Context, m *Model, settings Settings) (*Result, error) {
+	began := time.Now()
+	c, err := NewController(m, settings)
+	if err != nil {
+		return nil, err
+	}
+	return c.solve(ctx, began)
+}
+
+// NewController checks m and does all the work that does not depend on the state.
+// It keeps the vectors and signals of m, which must not change while it is in use.
+func NewController(m *Model, settings Settings) (*Controller, error) {
+	if settings.Structure < Auto || settings.Structure > Stagewise {
+		return nil, fmt.Errorf("unknown structure %d", settings.Structure)
+	}
+	h, err := newHorizon(m)
+	if err != nil {
+		return nil, err
+	}
+	c := &Controller{settings: settings, horizon: h, previous: make([]float64, h.inputs)}
+	copy(c.previous, m.UPrev)
+	if _, err := c.pose(m.X0, &signals{}); err != nil {
+		return nil, err
+	}
+	n := c.flat.Inputs()
+	if (settings.Start != nil && len(settings.Start) != n) || (settings.Priority != nil && len(settings.Priority) != n) {
+		return nil, fmt.Errorf("a start or priorities need an entry for each of the %d variables", n)
+	}
+	c.plan, c.start = make([]float64, n), make([]float64, n)
+	work := task{&h.problem, &c.flat, settings.Settings}
+	work.settings.Start = nil
+	if c.structure = settings.Structure; c.structure == Auto {
+		c.structure = choose(&c.flat, h.problem.Kinds)
+	}
+	if c.structure == Dense {
+		c.engine = &denseEngine{task: work}
+	} else {
+		c.engine = &stagewiseEngine{task: work}
+	}
+	if err := c.engine.load(true); err != nil {
+		return nil, err
+	}
+	c.loaded = true
+	return c, nil
+}
+
+// Reset takes the controller back to time 0 and the model's UPrev, and drops its plan.
+func (c *Controller) Reset() {
+	c.time, c.planned, c.loaded = 0, false, false
+	clear(c.previous)
+	copy(c.previous, c.horizon.model.UPrev)
+}
+
+// Step plans from a sample, and moves the controller's time on by one. The result
+// lasts until the next call. Whatever its status, it has an input to apply, and
+// the next step is solved on its own merits. After an error, time has not moved.
+func (c *Controller) Step(ctx context.Context, s Sample) (*Result, error) {
+	began := time.Now()
+	if err := c.check(&s); err != nil {
+		return nil, err
+	}
+	copy(c.previous, s.PreviousInput)
+	changed, err := c.pose(s.State, &signals{s.Reference, s.InputReference, s.Disturbance})
+	if err == nil {
+		err = c.engine.load(changed || c.settings.ColdStart)
+	}
+	if c.loaded = err == nil; err != nil {
+		return nil, err
+	}
+	return c.solve(ctx, began)
+}
+
+func (c *Controller) check(s *Sample) error {
+	h := c.horizon
+	if s.State == nil {
+		return errors.New("the sample has no state")
+	}
+	rows := func(key string, r Rows, size int) error {
+		if r == nil {
+			return nil
+		}
+		return checkRows(key, r[:min(len(r), h.model.Horizon+1)], size)
+	}
+	return errors.Join(
+		checkVector("the state", s.State, h.states, 0), checkVector("the previous input", s.PreviousInput, h.inputs, 0),
+		rows("the reference", s.Reference, h.outputs), rows("the input reference", s.InputReference, h.inputs),
+		rows("the disturbance", s.Disturbance, h.disturbances))
+}
+
+// pose sets up the problem of this step, and reports whether the engine lacks its matrices.
+func (c *Controller) pose(x []float64, given *signals) (changed bool, err error) {
+	p := &c.horizon.problem
+	if changed, err = c.horizon.fill(c.time, x, c.previous, given); err != nil {
+		return true, err
+	}
+	if !changed && c.loaded {
+		return false, ocp.Update(&c.flat, p.X0, p.Stages, p.Constant)
+	}
+	err = ocp.Load(&c.flat, p.X0, p.Stages, p.Constant)
+	c.z = kernel.Resize(c.z, c.flat.N+c.flat.M)
+	return true, err
+}
+
+// solve runs the engine on the problem that it has, in a step that began at the given time.
+func (c *Controller) solve(ctx context.Context, began time.Time) (*Result, error) {
+	c.shiftPlan()
+	start, warm := c.settings.Start, c.time > 0 && !c.settings.ColdStart
+	if warm && c.planned {
+		start = c.guess()
+	} else if c.time > 0 {
+		start = nil
+	}
+	if err := c.engine.warm(start, warm); err != nil {
+		return nil, err
+	}
+	found, err := c.engine.solve(ctx, c.z)
+	if err != nil {
+		return nil, err
+	}
+	r := &c.result
+	*r = Result{Result: found, Structure: c.structure}
+	if r.X == nil && r.Status.Stopped() {
+		c.offerPlan(r)
+	}
+	if r.X != nil {
+		c.planned = true
+		copy(c.plan, r.X)
+		c.rows.describe(r, c.horizon, &c.flat, c.z)
+	} else {
+		c.limitFirstInput()
+	}
+	if r.Status == bqp.Infeasible {
+		r.Conflict = c.explain(ctx, began)
+	}
+	r.Apply = c.previous[:copy(c.previous, c.plan)]
+	c.time++
+	return r, nil
+}
+
+// shiftPlan moves the plan on by one step and repeats its last. Without one, it holds the input.
+func (c *Controller) shiftPlan() {
+	width, steps := len(c.horizon.kinds), c.horizon.model.Horizon
+	if c.planned {
+		copy(c.plan, c.plan[width:width*steps])
+		return
+	}
+	clear(c.plan)
+	for t := range steps {
+		copy(c.plan[t*width:], c.previous)
+	}
+}
+
+// guess returns the plan as a start. If rows may tie the discrete variables to the
+// state, those of the new last step are left open.
+func (c *Controller) guess() []float64 {
+	h := c.horizon
+	copy(c.start, c.plan)
+	last := h.model.Horizon - 1
+	if slices.ContainsFunc(h.forms[last].rows, func(r row) bool { return r.kind != rateRow }) {
+		for j := range h.kinds {
+			c.start[last*len(h.kinds)+j] = math.NaN()
+		}
+	}
+	return c.start
+}
+
+// offerPlan gives a result that has no point the shifted plan, if that is feasible.
+func (c *Controller) offerPlan(r *Result) {
+	width := len(c.horizon.kinds)
+	for t, kinds := range c.horizon.problem.Kinds {
+		for j, kind := range kinds {
+			if kind != bqp.Real {
+				c.plan[t*width+j] = math.Round(c.plan[t*width+j])
+			}
+		}
+	}
+	c.flat.Scatter(c.z, c.plan)
+	c.flat.Simulate(c.z)
+	if admits(&c.flat, c.z) {
+		r.X, r.Objective = c.plan, c.flat.Gradient(c.rows.scratch(c.flat.N), c.z)
+	}
+}
+
+// limitFirstInput brings the plan's first input within its limits, and within those on its change if it can.
+func (c *Controller) limitFirstInput() {
+	h, limits := c.horizon, &c.horizon.current[0].limits
+	for j, before := range c.previous {
+		least, most := interval(limits.DuMin, limits.DuMax, j)
+		low, high := h.inputRange(limits, j)
+		u := min(max(c.plan[j], before+least), before+most)
+		if h.kinds[j] != bqp.Real {
+			u, low, high = math.Round(u), math.Ceil(low), math.Floor(high)
+		}
+		c.plan[j] = min(max(u, low), high) + 0
+	}
+}

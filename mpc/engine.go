@@ -1,0 +1,128 @@
+package mpc
+
+import (
+	"context"
+	"math"
+
+	"example.com/bqp/bqp"
+	"example.com/bqp/internal/kernel"
+	"example.com/bqp/internal/ocp"
+	"example.com/bqp/qp"
+)
+
+// engine solves a horizon in one structure. Starts and results are over the
+// variables of the condensed problem.
+type engine interface {
+	// load takes the problem as it now stands; unless fresh is set its matrices are as before.
+	load(fresh bool) error
+	// warm gives the next solve a guess, and shifts the active set if shift is set.
+	warm(start []float64, shift bool) error
+	// solve also writes the states of the point, if there is one, to z.
+	solve(ctx context.Context, z []float64) (bqp.Result, error)
+}
+
+// task is what an engine solves: one problem in its two forms.
+type task struct {
+	staged   *bqp.StagedProblem
+	flat     *ocp.Problem
+	settings bqp.Settings
+}
+
+type denseEngine struct {
+	task
+	condensed condensed
+	solver    bqp.Solver
+}
+
+func (e *denseEngine) load(fresh bool) error {
+	c := &e.condensed
+	if !fresh && c.Update(e.flat) {
+		c.problem.Constant = c.Constant
+		return e.solver.Update(&c.problem)
+	}
+	if err := c.build(e.flat, e.staged.Kinds); err != nil {
+		return err
+	}
+	return e.solver.Reset(&c.problem, e.settings)
+}
+
+func (e *denseEngine) warm(start []float64, _ bool) error { return e.solver.SetStart(start) }
+
+func (e *denseEngine) solve(ctx context.Context, z []float64) (bqp.Result, error) {
+	r, err := e.solver.Solve(ctx)
+	if r.X != nil {
+		e.flat.Scatter(z, r.X)
+		e.flat.Simulate(z)
+	}
+	return r, err
+}
+
+type stagewiseEngine struct {
+	task
+	solver          bqp.StagedSolver
+	x, bounds, rows []float64
+	start           []float64
+}
+
+func (e *stagewiseEngine) load(fresh bool) error {
+	if !fresh {
+		return e.solver.Update(e.staged)
+	}
+	settings := e.settings
+	if given := settings.Priority; given != nil {
+		settings.Priority = make([]int, e.flat.N)
+		for t := range e.flat.Stages {
+			s := &e.flat.Stages[t]
+			given = given[copy(settings.Priority[s.At+s.States:][:s.Inputs], given):]
+		}
+	}
+	return e.solver.Reset(e.staged, settings)
+}
+
+func (e *stagewiseEngine) warm(start []float64, shift bool) error {
+	if shift {
+		e.solver.Shift()
+	}
+	if start == nil {
+		return e.solver.SetStart(nil)
+	}
+	e.start = kernel.Resize(e.start, e.flat.N)
+	e.flat.Scatter(e.start, start)
+	return e.solver.SetStart(e.start)
+}
+
+func (e *stagewiseEngine) solve(ctx context.Context, z []float64) (bqp.Result, error) {
+	r, err := e.solver.Solve(ctx)
+	p, n := e.flat, e.flat.Inputs()
+	if r.X != nil {
+		copy(z, r.X)
+		e.x = kernel.Resize(e.x, n)
+		p.Gather(e.x, z)
+		r.X = e.x
+	}
+	if y := r.Multipliers; y.Bounds != nil {
+		e.bounds, e.rows = kernel.Resize(e.bounds, n), e.rows[:0]
+		p.Gather(e.bounds, y.Bounds)
+		p.EachLimit(func(i int) {
+			if i < p.N {
+				e.rows = append(e.rows, y.Bounds[i])
+			} else {
+				e.rows = append(e.rows, y.Rows[i-p.N])
+			}
+		})
+		r.Multipliers = qp.Multipliers{Bounds: e.bounds, Rows: e.rows}
+	}
+	return r, err
+}
+
+// admits reports whether z, whose states follow from its inputs, meets the limits of p.
+// It writes the values of the rows after z.
+func admits(p *ocp.Problem, z []float64) bool {
+	p.EvaluateRows(z)
+	for i, v := range z {
+		if slack := 1e-8 * max(1, math.Abs(v)); !(p.Lower[i]-slack <= v && v <= p.Upper[i]+slack) {
+			return false
+		}
+	}
+	return true
+}
