@@ -8,7 +8,7 @@ import (
 )
 
 // stiff is a diagonal entry so large that its unknown does not move.
-const stiff = 1e60
+const stiff = 1e40
 
 // face solves the KKT equations with a guessed set of constraints held at their
 // bounds and the others ignored. Where that leaves a choice it stays near its
@@ -26,7 +26,8 @@ type face struct {
 	// u is x and the rows' multipliers, and y the multipliers of all constraints.
 	u, y          []float64
 	product, step []float64
-	fault         float64
+	// stray is the largest violation or wrong sign that step does not show, beside the size of x or y.
+	stray float64
 }
 
 func (f *face) reset(m *model, system *system, weight float64) {
@@ -76,7 +77,7 @@ func (f *face) solve(regularisation float64, watch status.Watch) status.Status {
 	const maxRounds = 6
 	for round, last := 0, math.Inf(1); ; round++ {
 		size := f.residual()
-		if round == maxRounds || !(size < last/4) || size == 0 {
+		if round == maxRounds || !(size < last/4) || size < 1e-30 {
 			return status.Unsolved
 		}
 		last = size
@@ -109,12 +110,13 @@ func (f *face) residual() float64 {
 }
 
 // revise holds the constraints that are violated, releases those whose
-// multipliers have the wrong sign, and counts both. It zeroes those multipliers.
+// multipliers have the wrong sign, and counts both. It zeroes those multipliers,
+// and records in step and stray what it finds wrong.
 func (f *face) revise() (changes int) {
 	m := f.m
-	noise := 1e-14 * largest(f.u[:m.n])
-	f.fault = largest(f.step[m.n:]) / (1e-3 + 1e-4*largest(f.u[:m.n]))
-	dual := largest(f.step[:m.n])
+	primal, dual := largest(f.u[:m.n])+1e-6, largest(f.y)+largest(m.c)+1e-6
+	noise := 1e-14 * (primal - 1e-6)
+	f.stray = 0
 	for k, side := range f.held {
 		value := f.product[k]
 		if k < m.n {
@@ -124,7 +126,11 @@ func (f *face) revise() (changes int) {
 		case m.isEquality(k):
 			continue
 		case float64(side)*f.y[k] < 0:
-			dual = max(dual, math.Abs(f.y[k]))
+			if k < m.n {
+				f.step[k] = f.y[k]
+			} else {
+				f.stray = max(f.stray, math.Abs(f.y[k])/dual)
+			}
 			f.held[k], f.y[k] = 0, 0
 		case side == 0 && value > f.bound(k, 1)+noise:
 			f.held[k] = 1
@@ -134,16 +140,35 @@ func (f *face) revise() (changes int) {
 			continue
 		}
 		if changes++; side == 0 {
-			f.fault = max(f.fault, math.Abs(value-f.bound(k, f.held[k]))/(1e-3+1e10*noise))
+			f.stray = max(f.stray, math.Abs(value-f.bound(k, f.held[k]))/primal)
 		}
 	}
-	f.fault = max(f.fault, dual/(1e-3+1e-4*max(largest(f.u), largest(m.c))))
 	return changes
 }
 
 // exact reports whether the last revise found nothing wrong that is much above
 // rounding. The shared checks allow more where terms cancel.
-func (f *face) exact() bool { return f.fault < 1e-7 }
+func (f *face) exact() bool {
+	m, terms := f.m, f.product
+	for k := range terms {
+		index, value := m.kkt.Row(k)
+		terms[k] = 0
+		for e, j := range index {
+			terms[k] += math.Abs(value[e] * f.u[j])
+		}
+	}
+	dual, primal := largest(terms[:m.n])+largest(m.c), largest(f.u[:m.n])
+	for k, wrong := range f.step {
+		allowed := 1e-12*terms[k] + 1e-14*primal + 1e-18
+		if k < m.n {
+			allowed = 1e-12*terms[k] + 1e-14*dual + 1e-18 + 1e-10*math.Abs(m.c[k])
+		}
+		if !(math.Abs(wrong) <= allowed) {
+			return false
+		}
+	}
+	return f.stray <= 1e-12
+}
 
 // guessOptimum starts from an iterate, holding the sides whose slacks are falling
 // faster than their multipliers (El-Bakry, Tapia and Zhang 1994) or, if byRatio,

@@ -8,43 +8,72 @@ import (
 	"example.com/bqp/internal/status"
 )
 
-// maxRevisions bounds the faces tried from one guess.
-const maxRevisions = 4
+const (
+	// maxRevisions bounds the faces tried from one guess.
+	maxRevisions = 4
+	// faceRegularisation is the most that a face starts with.
+	faceRegularisation = 1e-10
+)
 
 // certificateError returns how far the multipliers are from a Farkas certificate:
-// ‖Hx + Gᵀz‖ as a share of −bᵀz.
+// ‖Hx + Gᵀz‖ beside ‖z‖, over −bᵀz beside its terms.
 func (p *path) certificateError() float64 {
 	m := p.m
-	conflict := p.linear(&p.point) - kernel.Dot(m.c, p.u[:m.n])
-	most := 0.0
-	for k := range m.n {
-		most = max(most, math.Abs(p.product[k]+p.y[k]))
+	conflict, terms := 0.0, 0.0
+	for k, y := range p.y {
+		if y != 0 {
+			bound := m.lower[k]
+			if y > 0 {
+				bound = m.upper[k]
+			}
+			conflict, terms = conflict-y*bound, terms+math.Abs(y*bound)
+		}
 	}
 	if !(conflict > 0) {
 		return math.Inf(1)
 	}
-	return (most + 1) / conflict
+	return p.imbalance() / largest(p.y) * math.Sqrt(terms/conflict)
 }
 
-// rayError returns how far x is from a ray: what holds it back, as a share of −cᵀx.
+// imbalance returns ‖Hx + Gᵀz‖, but at least 1. It stays bounded while x or z runs off to a ray or certificate.
+func (p *path) imbalance() float64 {
+	most := 1.0
+	for k := range p.m.n {
+		most = max(most, math.Abs(p.product[k]+p.y[k]))
+	}
+	return most
+}
+
+// rayError returns how far x is from a ray: what holds it back, beside ‖x‖.
 func (p *path) rayError() float64 {
-	m := p.m
-	descent, most := -kernel.Dot(m.c, p.u[:m.n]), 1.0
-	if !(descent > 0) {
+	m, x := p.m, p.u[:p.m.n]
+	if !(kernel.Dot(m.c, x) < 0) {
 		return math.Inf(1)
 	}
-	for k := range m.size {
-		if k < m.n {
-			most = max(most, math.Abs(p.product[k]+p.y[k]))
-		} else if m.isEquality(k) {
+	most := p.imbalance()
+	for k := m.n; k < m.size; k++ {
+		if m.isEquality(k) {
 			most = max(most, math.Abs(p.product[k]))
 		}
 	}
 	for _, side := range m.sides {
 		most = max(most, side.sign*p.value(side.k))
 	}
-	return most / descent
+	return most / largest(x)
 }
+
+// cancels reports whether the objective is far smaller than its terms.
+func (p *path) cancels() bool {
+	m, terms := p.m, 0.0
+	for k, x := range p.u[:m.n] {
+		x = math.Abs(x)
+		terms += x * (math.Abs(m.c[k]) + x*m.diagonal[k]*m.scale[k]*m.scale[k]*m.weight)
+	}
+	return terms > 1e4*math.Abs(p.linear(&p.point))
+}
+
+// escaped reports whether x is too large to be trusted.
+func (s *Solver) escaped(u []float64) bool { return s.wary && largest(u[:s.model.n]) > plausible }
 
 // takePoint sets the solution from a point of the model. The multiplier of a
 // fixed variable is whatever makes it stationary.
@@ -69,7 +98,7 @@ func (s *Solver) takePoint(p *convex.Problem, u, y []float64) {
 func (s *Solver) search(proved func() bool) bool {
 	last := math.MaxInt
 	for range maxRevisions {
-		if s.face.solve(1e-10, s.watch) != status.Unsolved {
+		if s.face.solve(min(faceRegularisation, s.path.regularisation), s.watch) != status.Unsolved {
 			return false
 		}
 		changes := s.face.revise()
@@ -87,18 +116,25 @@ func (s *Solver) search(proved func() bool) bool {
 // proveSolved returns Unsolved unless the iterate leads to the answer to the model's question.
 func (s *Solver) proveSolved(p *convex.Problem) (outcome status.Status) {
 	onFace := func() bool {
-		outcome = s.judge(p, s.face.u, s.face.y, s.face.exact())
+		outcome = s.judge(p, s.face.u, s.face.y, !s.wary || s.face.exact())
 		return outcome != status.Unsolved
 	}
+	// Where the optimum is not unique the path ends far out, and terms may cancel.
+	if s.path.cancels() {
+		s.face.guessOptimum(&s.path, false)
+		if clear(s.face.u[:s.model.n]); s.search(onFace) {
+			return outcome
+		}
+	}
 	s.face.guessOptimum(&s.path, false)
-	if s.search(onFace) || s.path.error() > 1e-9 {
+	if s.search(onFace) || s.path.distance() > 1e-9 {
 		return outcome
 	}
 	s.face.guessOptimum(&s.path, true)
 	if s.search(onFace) {
 		return outcome
 	}
-	return s.judge(p, s.path.u, s.path.y, true)
+	return s.judge(p, s.path.u, s.path.y, !s.wary || s.path.distance() < 1e-13)
 }
 
 // judge checks a point of the model against the problem. For steepestRay, Optimal means that there is no ray.
@@ -108,12 +144,12 @@ func (s *Solver) judge(p *convex.Problem, u, y []float64, converged bool) status
 		if m.unscalePoint(s.ray, u, false); s.checker.Unbounded(p, s.ray) {
 			return status.Unbounded
 		}
-		if converged && largest(u[:m.n]) < 1e-9 {
+		if converged && largest(u[:m.n]) < 1e-12 {
 			return status.Optimal
 		}
 		return status.Unsolved
 	}
-	if !converged || largest(u[:m.n]) > s.reach {
+	if !converged || s.escaped(u) {
 		return status.Unsolved
 	}
 	s.takePoint(p, u, y)

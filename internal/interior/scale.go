@@ -4,13 +4,13 @@ import "math"
 
 // equilibrate scales the model by powers of two, so that the entries of each row
 // of kkt, the bounds and the gradient are all of about size one.
-func (m *model) equilibrate(geometricPasses int) {
+func (m *model) equilibrate(a attempt) {
 	m.scale, m.norm, m.weight = zeroed(m.scale, m.size), zeroed(m.norm, m.size), 1
 	for k := range m.scale {
 		m.scale[k] = 1
 	}
 	// Geometric means undo a change of units, whose traces largest entries would keep.
-	for range geometricPasses {
+	for range a.geometricPasses {
 		m.balance(m.n, m.size)
 		m.balanceObjective()
 		m.balance(0, m.n)
@@ -20,7 +20,7 @@ func (m *model) equilibrate(geometricPasses int) {
 		m.balanceObjective()
 		m.ruiz()
 	}
-	unit := m.typicalBound()
+	unit := m.typicalBound(a.smallUnit)
 	for k := range m.scale {
 		if k < m.n {
 			m.scale[k] = powerOfTwo(m.scale[k] * unit)
@@ -113,21 +113,30 @@ func (m *model) balanceObjective() {
 	m.weight = 1 / mean.or(1)
 }
 
-// typicalBound guesses the size of x from the bounds nearest to zero.
-func (m *model) typicalBound() float64 {
+// typicalBound guesses the size of x: from the bounds that keep it away from zero,
+// from a typical bound, or else from the objective.
+func (m *model) typicalBound(small bool) float64 {
 	var bounds, free logMean
+	away, count, least := 0.0, 0.0, math.Inf(1)
 	for k, scale := range m.scale {
 		if k < m.n {
 			free.add(math.Abs(m.c[k]) / (m.diagonal[k] * scale))
 			scale = 1 / scale
 		}
+		if distance := max(m.lower[k], -m.upper[k]); distance > 0 {
+			away, count = away+distance*scale, count+1
+		}
 		for _, bound := range [...]float64{m.lower[k], m.upper[k]} {
 			if math.Abs(bound) < 1e15 && math.Abs(bound) > 1e-13 {
 				bounds.add(math.Abs(bound) * scale)
+				least = min(least, math.Abs(bound)*scale)
 			}
 		}
 	}
-	return bounds.or(free.or(1))
+	if small {
+		return max(away/max(count, 1), min(least, free.or(1)))
+	}
+	return max(away/max(count, 1), bounds.or(free.or(1)))
 }
 
 // typicalGradient guesses the size of the gradient where x is of size one.

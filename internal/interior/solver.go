@@ -12,19 +12,27 @@ import (
 type attempt struct {
 	geometricPasses int
 	regularisation  float64
+	// smallUnit measures x by the least bound, not a typical one.
+	smallUnit bool
+	// careful takes short steps close to the path, with no corrector, which cannot cycle.
+	careful bool
 }
 
-var attempts = []attempt{{3, 1e-10}, {0, 1e-8}, {8, 1e-13}}
+var attempts = [...]attempt{
+	{geometricPasses: 3, regularisation: 1e-10},
+	{geometricPasses: 8, regularisation: 1e-12, smallUnit: true},
+	{geometricPasses: 0, regularisation: 1e-8, careful: true},
+}
 
 const (
 	// maxSteps bounds one attempt, and patience its steps without progress.
-	maxSteps = 200
+	maxSteps = 500
 	patience = 15
 	// plausible is the size of x, in scaled units, beyond which rounding could pass
 	// an infeasible or unbounded problem for a solved one.
 	plausible = 1e6
 	// typicalSteps is what Cost expects.
-	typicalSteps = 20
+	typicalSteps = 16
 )
 
 // Solver solves convex QPs. The zero value is ready. No problem leaves a trace
@@ -38,7 +46,7 @@ type Solver struct {
 
 	solution      convex.Solution
 	x, y, ray     []float64
-	reach         float64
+	wary          bool
 	watch         status.Watch
 	maxIterations int
 }
@@ -77,30 +85,27 @@ func (s *Solver) Cost(p *convex.Problem) float64 {
 	s.model.load(p, optimum)
 	s.system.prepare(&s.model)
 	factor, _ := s.system.ldl.Cost()
-	return typicalSteps * (factor + 8*s.system.solveCost())
+	return typicalSteps * (factor + 6*s.system.solveCost())
 }
 
 // solve makes one wary attempt. If that leaves a doubt, it settles feasibility and
 // boundedness on their own before it tries harder.
 func (s *Solver) solve(p *convex.Problem) status.Status {
-	outcome := s.ask(p, optimum, attempts[:1], plausible)
+	outcome := s.ask(p, optimum, attempts[:1], true)
 	if outcome != status.Unbounded && outcome != status.NumericalFailure {
 		return outcome
 	}
-	feasibility := s.ask(p, nearestPoint, attempts, math.Inf(1))
+	feasibility := s.ask(p, nearestPoint, attempts[:], false)
 	if feasibility == status.Infeasible || feasibility.Stopped() {
 		return feasibility
 	}
 	if outcome != status.Unbounded {
-		outcome = s.ask(p, steepestRay, attempts, math.Inf(1))
+		outcome = s.ask(p, steepestRay, attempts[:], false)
 	}
 	if outcome == status.Optimal || outcome == status.NumericalFailure {
-		reach := plausible
-		if outcome == status.Optimal && feasibility == status.Optimal {
-			reach = math.Inf(1)
-		}
-		if outcome = s.ask(p, optimum, attempts, reach); outcome == status.Unbounded {
-			feasibility = s.ask(p, nearestPoint, attempts, math.Inf(1))
+		inDoubt := outcome != status.Optimal || feasibility != status.Optimal
+		if outcome = s.ask(p, optimum, attempts[:], inDoubt); outcome == status.Unbounded {
+			feasibility = s.ask(p, nearestPoint, attempts[:], false)
 		}
 	}
 	if outcome == status.Unbounded && feasibility != status.Optimal {
@@ -109,18 +114,18 @@ func (s *Solver) solve(p *convex.Problem) status.Status {
 	return outcome
 }
 
-// ask makes attempts at a question until one ends. An attempt is given up if x grows beyond reach.
-func (s *Solver) ask(p *convex.Problem, q question, attempts []attempt, reach float64) status.Status {
+// ask makes attempts at a question until one ends. A wary one accepts only an answer that is exact and of a plausible size.
+func (s *Solver) ask(p *convex.Problem, q question, attempts []attempt, wary bool) status.Status {
 	for _, a := range attempts {
 		s.model.load(p, q)
 		if q == optimum && s.emptyRowConflicts(p) {
 			return status.Infeasible
 		}
-		s.model.equilibrate(a.geometricPasses)
+		s.model.equilibrate(a)
 		s.model.listSides()
 		s.system.prepare(&s.model)
-		outcome := s.path.start(&s.model, &s.system, a.regularisation, s.watch)
-		if s.reach = reach; outcome == status.Unsolved {
+		outcome := s.path.start(&s.model, &s.system, a, s.watch)
+		if s.wary = wary; outcome == status.Unsolved {
 			outcome = s.follow(p)
 		}
 		if outcome != status.NumericalFailure {
@@ -165,21 +170,22 @@ func (s *Solver) follow(p *convex.Problem) status.Status {
 			return stop
 		}
 		s.solution.Iterations++
-		if !(length > 0 && path.mu < 1e150 && path.error() < math.MaxFloat64) {
+		if !(length > 0 && path.mu < 1e150 && path.distance() < math.MaxFloat64) {
 			break
 		}
-		idle++
-		escaped := largest(path.u[:s.model.n]) > s.reach
+		if idle++; path.progressed() {
+			idle = 0
+		}
 		if q != steepestRay && conflict.due(path.certificateError(), &idle) && s.proveInfeasible(p, conflict.best) {
 			return status.Infeasible
 		}
 		if q == optimum && ray.due(path.rayError(), &idle) && s.proveUnbounded(p, ray.best) {
 			return status.Unbounded
 		}
-		if escaped {
+		if s.escaped(path.u) {
 			break
 		}
-		if solved.due(path.error(), &idle) {
+		if solved.due(path.distance(), &idle) {
 			if outcome := s.proveSolved(p); outcome != status.Unsolved {
 				return outcome
 			}
@@ -202,10 +208,10 @@ func newGoal(first float64) goal { return goal{math.Inf(1), first} }
 
 // due reports whether it is time to try for a proof. Progress resets idle.
 func (g *goal) due(err float64, idle *int) bool {
-	if err < 0.8*g.best {
+	if err < 0.5*g.best {
 		g.best, *idle = err, 0
 	}
-	if err > g.next && !(*idle%5 == 4 && err < 1e-3) {
+	if err > g.next && !(*idle%5 == 4 && err < 1e-4) {
 		return false
 	}
 	g.next = min(g.next, err/8)

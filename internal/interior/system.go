@@ -9,8 +9,14 @@ import (
 	"example.com/bqp/internal/status"
 )
 
-// maxRefinements bounds the Krylov steps of one solve.
-const maxRefinements = 8
+const (
+	// maxRefinements bounds the Krylov steps of one solve.
+	maxRefinements = 8
+	// A step is of no use if its image is below negligible times the residual, or if
+	// the cosine between the two is below minGain.
+	negligible = 1e-6
+	minGain    = 0.1
+)
 
 // system solves (kkt + diag(shift))·u = r. The matrix may be singular, so a
 // regularised one is factorised, and Krylov steps remove the bias.
@@ -102,13 +108,13 @@ func (s *system) solve(r []float64, tolerance float64) float64 {
 		}
 		length := math.Sqrt(kernel.Dot(image, image))
 		// A direction with next to no image is one in which the matrix is singular.
-		if !(length > 1e-6*norm) {
+		if !(length > negligible*norm) {
 			break
 		}
 		kernel.Scale(image, 1/length, image)
 		kernel.Scale(direction, 1/length, direction)
 		gain := kernel.Dot(image, s.residual)
-		if math.Abs(gain) < 0.1*norm {
+		if math.Abs(gain) < minGain*norm {
 			break
 		}
 		kernel.Axpy(gain, direction, r)

@@ -36,6 +36,7 @@ type path struct {
 	tauResidual, mu, leastMu float64
 	// The residuals and the gap as shares of their terms.
 	primalError, dualError, gapError float64
+	lowest                           [3]float64
 
 	step, response point // response is what a unit of Δτ adds to a step
 	target, pull   []float64
@@ -43,12 +44,13 @@ type path struct {
 	// shrink is the factor by which the last step changed s/z.
 	shrink         []float64
 	regularisation float64
+	careful        bool
 }
 
 // start minimises the objective plus the squared distance of each constraint from
 // its feasible value nearest to zero, and shifts the result inside, after Mehrotra (1992).
-func (p *path) start(m *model, system *system, regularisation float64, watch status.Watch) status.Status {
-	p.m, p.system, p.regularisation = m, system, regularisation
+func (p *path) start(m *model, system *system, a attempt, watch status.Watch) status.Status {
+	p.m, p.system, p.regularisation, p.careful = m, system, a.regularisation, a.careful
 	p.resize(m)
 	p.step.resize(m)
 	p.response.resize(m)
@@ -65,7 +67,7 @@ func (p *path) start(m *model, system *system, regularisation float64, watch sta
 			system.shift[k] = -1
 		}
 	}
-	if _, stop := system.factor(regularisation, watch); stop != status.Unsolved {
+	if _, stop := system.factor(p.regularisation, watch); stop != status.Unsolved {
 		return stop
 	}
 	system.ldl.Solve(p.u)
@@ -78,14 +80,16 @@ func (p *path) start(m *model, system *system, regularisation float64, watch sta
 	for k, c := range m.c {
 		dual = max(dual, math.Abs(p.product[k]+c))
 	}
+	dual *= 100 // multipliers fall faster than they can grow
 	for i, slack := range p.s {
 		p.s[i] = max(slack, 0) + primal
 		p.z[i] = dual * primal / p.s[i]
 	}
+	p.lowest = [...]float64{math.Inf(1), math.Inf(1), math.Inf(1)}
 	p.tau, p.kappa = 1, primal*dual
 	p.theta, p.beta, p.leastMu = 0, 0, 1
 	p.measure()
-	p.theta = 10 * (math.Abs(p.tauResidual) + float64(len(p.s))*p.mu)
+	p.theta = thetaMargin * (math.Abs(p.tauResidual) + float64(len(p.s))*p.mu)
 	p.beta = p.theta + p.tauResidual
 	p.measure()
 	return status.Unsolved
@@ -152,124 +156,14 @@ func (p *path) measure() {
 	p.gapError = gap / (1e-6 + math.Abs(linear) + math.Abs(kernel.Dot(m.c, p.u[:m.n])))
 }
 
-func (p *path) error() float64 { return max(p.primalError, p.dualError, p.gapError) }
+func (p *path) distance() float64 { return max(p.primalError, p.dualError, p.gapError) }
 
-// advance takes one predictor-corrector step, and returns its length.
-func (p *path) advance(watch status.Watch) (float64, status.Status) {
-	if stop := p.factor(watch); stop != status.Unsolved {
-		return 0, stop
-	}
-	for i, s := range p.s {
-		p.target[i] = s * p.z[i]
-	}
-	p.direction(1, p.kappa)
-	reach := p.reach()
-	sigma := max(math.Pow(1-min(1, reach), 3), 1e-6)
-	d := &p.step
-	for i, s := range p.s {
-		p.target[i] += (d.s[i]+d.tau*s)*(d.z[i]+d.tau*p.z[i]) - sigma*p.mu
-	}
-	p.direction(1-sigma, p.kappa+d.tau*d.kappa-sigma*p.mu)
-	length := min(1, 0.99*p.reach())
-	p.move(length)
-	p.measure()
-	return length, status.Unsolved
-}
-
-// factor factorises the Newton matrix and solves for the response to Δτ. It
-// raises the regularisation if rounding has spoilt the factors.
-func (p *path) factor(watch status.Watch) status.Status {
-	m, shift := p.m, p.system.shift
-	clear(shift)
-	for i, side := range m.sides {
-		shift[side.k] += p.z[i] / p.s[i]
-		p.target[i] = 2 * p.s[i] * p.z[i]
-	}
-	for k := m.n; k < m.size; k++ {
-		if !m.isEquality(k) {
-			shift[k] = -1 / shift[k]
+// progressed reports whether any error has reached a new low that is still above rounding.
+func (p *path) progressed() (progressed bool) {
+	for k, err := range [...]float64{p.primalError, p.dualError, p.gapError} {
+		if err += 1e-14; err < 0.9*p.lowest[k] {
+			p.lowest[k], progressed = err, true
 		}
 	}
-	p.leastMu = min(p.leastMu, p.mu)
-	for k := range m.n {
-		shift[k] += 1e-6 * p.leastMu
-	}
-	for {
-		mended, stop := p.system.factor(p.regularisation, watch)
-		if stop != status.Unsolved {
-			return stop
-		}
-		left := p.solve(&p.response, 1)
-		if mended == 0 && left < 2 || left < 1e-6 || p.regularisation > 1e-6 {
-			break
-		}
-		p.regularisation *= 10
-	}
-	// Twice the optimum of the Newton model is what θ has to outweigh. β follows,
-	// which leaves τ's residual as it is.
-	optimum := p.linear(&p.point) + p.linear(&p.response)
-	if raise := -10*optimum - p.theta; raise > 0 {
-		p.theta, p.beta = p.theta+raise, p.beta+raise
-	}
-	p.pivot = p.theta + optimum + p.kappa
-	return status.Unsolved
-}
-
-// solve sets d to the step that, at fixed τ, removes the given share of the
-// residuals and takes target off each product s·z. It returns as system.solve does.
-func (p *path) solve(d *point, share float64) float64 {
-	m, shift := p.m, p.system.shift
-	clear(p.pull)
-	for i, side := range m.sides {
-		p.pull[side.k] += side.sign * (p.z[i]*share*p.sideResidual[i] - p.target[i]) / p.s[i]
-	}
-	for k, pull := range p.pull {
-		if k < m.n {
-			d.u[k] = -share*p.residual[k] - pull
-		} else {
-			d.u[k] = -share*p.residual[k] + shift[k]*pull
-		}
-	}
-	left := p.system.solve(d.u, 1e-10)
-	for i, side := range m.sides {
-		change := d.u[side.k]
-		if side.k >= m.n {
-			change = (p.pull[side.k] - change) * shift[side.k]
-		}
-		d.s[i] = -share*p.sideResidual[i] - side.sign*change
-		d.z[i] = -(p.target[i] + p.z[i]*d.s[i]) / p.s[i]
-	}
-	return left
-}
-
-// direction sets step to the Newton step, in which tauTarget comes off the product τκ.
-func (p *path) direction(share, tauTarget float64) {
-	d := &p.step
-	p.solve(d, share)
-	d.tau = -(share*p.tauResidual + p.linear(d) + tauTarget) / p.pivot
-	d.kappa = -tauTarget - p.kappa*d.tau
-	kernel.Axpy(d.tau, p.response.u, d.u)
-	kernel.Axpy(d.tau, p.response.s, d.s)
-	kernel.Axpy(d.tau, p.response.z, d.z)
-}
-
-// reach returns the length at which the step meets the boundary.
-func (p *path) reach() float64 {
-	d, steepest := &p.step, 0.0
-	for i, s := range p.s {
-		steepest = min(steepest, d.s[i]/s, d.z[i]/p.z[i])
-	}
-	return 1 / max(0, -(steepest+d.tau), -d.kappa/p.kappa)
-}
-
-func (p *path) move(length float64) {
-	d := &p.step
-	tau := 1 + length*d.tau
-	for i, s := range p.s {
-		p.shrink[i] = (tau + length*d.s[i]/s) / (tau + length*d.z[i]/p.z[i])
-	}
-	kernel.Axpy(length/tau, d.u, p.u)
-	kernel.Axpy(length/tau, d.s, p.s)
-	kernel.Axpy(length/tau, d.z, p.z)
-	p.kappa, p.beta = (p.kappa+length*d.kappa)/tau, p.beta/tau
+	return progressed
 }
