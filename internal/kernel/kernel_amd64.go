@@ -50,6 +50,12 @@ func sweepAVX2(dst *float64, src *float64, stride int, rows int, carry *float64,
 func screenAVX2(excess *float32, a *float32, x *float32, lower *float32, upper *float32, panels int, cols int) (row int)
 
 //go:noescape
+func spreadRowsAVX2(center *float64, radius *float64, a *float64, stride int, list *int32, rows int, x *float64, w *float64, cols int)
+
+//go:noescape
+func spreadBandAVX2(center *float64, radius *float64, a *float64, stride int, x *float64, w *float64, cols int)
+
+//go:noescape
 func penalty3AVX2(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64
 
 //go:noescape
@@ -114,6 +120,12 @@ func sweepAVX512(dst *float64, src *float64, stride int, rows int, carry *float6
 
 //go:noescape
 func screenAVX512(excess *float32, a *float32, x *float32, lower *float32, upper *float32, panels int, cols int) (row int)
+
+//go:noescape
+func spreadRowsAVX512(center *float64, radius *float64, a *float64, stride int, list *int32, rows int, x *float64, w *float64, cols int)
+
+//go:noescape
+func spreadBandAVX512(center *float64, radius *float64, a *float64, stride int, x *float64, w *float64, cols int)
 
 //go:noescape
 func penalty3AVX512(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64

@@ -3330,6 +3330,271 @@ find222:
 	VZEROUPPER
 	RET
 
+// func spreadRowsAVX2(center *float64, radius *float64, a *float64, stride int, list *int32, rows int, x *float64, w *float64, cols int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·spreadRowsAVX2(SB), NOSPLIT, $8-72
+	MOVQ         center+0(FP), AX
+	MOVQ         radius+8(FP), CX
+	MOVQ         a+16(FP), DX
+	MOVQ         stride+24(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         list+32(FP), SI
+	MOVQ         $0x7fffffffffffffff, DI
+	VMOVQ        DI, X0
+	VBROADCASTSD X0, Y0
+	MOVQ         rows+40(FP), DI
+	CMPQ         DI, $0x00000004
+	JL           done224
+
+loop223:
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	VXORPD  Y6, Y6, Y6
+	VXORPD  Y7, Y7, Y7
+	VXORPD  Y8, Y8, Y8
+	MOVQ    x+48(FP), R8
+	MOVQ    w+56(FP), R9
+	MOVLQSX (SI), R10
+	ADDQ    $0x04, SI
+	IMULQ   BX, R10
+	ADDQ    DX, R10
+	MOVLQSX (SI), R11
+	ADDQ    $0x04, SI
+	IMULQ   BX, R11
+	ADDQ    DX, R11
+	MOVLQSX (SI), R12
+	ADDQ    $0x04, SI
+	IMULQ   BX, R12
+	ADDQ    DX, R12
+	MOVLQSX (SI), R13
+	ADDQ    $0x04, SI
+	IMULQ   BX, R13
+	ADDQ    DX, R13
+	MOVQ    cols+64(FP), R15
+	XORQ    R14, R14
+	CMPQ    R15, $0x00000004
+	JL      done226
+
+loop225:
+	VMOVUPD     (R8)(R14*8), Y9
+	VMOVUPD     (R9)(R14*8), Y10
+	VMOVUPD     (R10)(R14*8), Y11
+	VFMADD231PD Y9, Y11, Y1
+	VANDPD      Y0, Y11, Y11
+	VFMADD231PD Y10, Y11, Y5
+	VMOVUPD     (R11)(R14*8), Y11
+	VFMADD231PD Y9, Y11, Y2
+	VANDPD      Y0, Y11, Y11
+	VFMADD231PD Y10, Y11, Y6
+	VMOVUPD     (R12)(R14*8), Y11
+	VFMADD231PD Y9, Y11, Y3
+	VANDPD      Y0, Y11, Y11
+	VFMADD231PD Y10, Y11, Y7
+	VMOVUPD     (R13)(R14*8), Y11
+	VFMADD231PD Y9, Y11, Y4
+	VANDPD      Y0, Y11, Y11
+	VFMADD231PD Y10, Y11, Y8
+	ADDQ        $0x04, R14
+	SUBQ        $0x00000004, R15
+	CMPQ        R15, $0x00000004
+	JGE         loop225
+
+done226:
+	TESTQ       R15, R15
+	JZ          spread227
+	MOVQ        R15, BP
+	LEAQ        laneMasks<>+0(SB), R15
+	NEGQ        BP
+	VMOVUPD     32(R15)(BP*8), Y9
+	VMASKMOVPD  (R8)(R14*8), Y9, Y10
+	VMASKMOVPD  (R9)(R14*8), Y9, Y11
+	VMASKMOVPD  (R10)(R14*8), Y9, Y12
+	VFMADD231PD Y10, Y12, Y1
+	VANDPD      Y0, Y12, Y12
+	VFMADD231PD Y11, Y12, Y5
+	VMASKMOVPD  (R11)(R14*8), Y9, Y12
+	VFMADD231PD Y10, Y12, Y2
+	VANDPD      Y0, Y12, Y12
+	VFMADD231PD Y11, Y12, Y6
+	VMASKMOVPD  (R12)(R14*8), Y9, Y12
+	VFMADD231PD Y10, Y12, Y3
+	VANDPD      Y0, Y12, Y12
+	VFMADD231PD Y11, Y12, Y7
+	VMASKMOVPD  (R13)(R14*8), Y9, Y9
+	VFMADD231PD Y10, Y9, Y4
+	VANDPD      Y0, Y9, Y9
+	VFMADD231PD Y11, Y9, Y8
+
+spread227:
+	VHADDPD    Y2, Y1, Y1
+	VHADDPD    Y4, Y3, Y3
+	VPERM2F128 $0x21, Y3, Y1, Y2
+	VBLENDPD   $0x0c, Y3, Y1, Y1
+	VADDPD     Y2, Y1, Y1
+	VMOVUPD    Y1, (AX)
+	ADDQ       $0x20, AX
+	VHADDPD    Y6, Y5, Y5
+	VHADDPD    Y8, Y7, Y7
+	VPERM2F128 $0x21, Y7, Y5, Y6
+	VBLENDPD   $0x0c, Y7, Y5, Y5
+	VADDPD     Y6, Y5, Y5
+	VMOVUPD    Y5, (CX)
+	ADDQ       $0x20, CX
+	SUBQ       $0x00000004, DI
+	CMPQ       DI, $0x00000004
+	JGE        loop223
+
+done224:
+	VZEROUPPER
+	RET
+
+// func spreadBandAVX2(center *float64, radius *float64, a *float64, stride int, x *float64, w *float64, cols int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·spreadBandAVX2(SB), NOSPLIT, $0-56
+	MOVQ         a+16(FP), AX
+	MOVQ         stride+24(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x7fffffffffffffff, DX
+	VMOVQ        DX, X0
+	VBROADCASTSD X0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	MOVQ         x+32(FP), DX
+	MOVQ         w+40(FP), BX
+	MOVQ         center+0(FP), SI
+	MOVQ         radius+8(FP), DI
+	MOVQ         AX, R8
+	ADDQ         CX, AX
+	MOVQ         AX, R9
+	ADDQ         CX, AX
+	MOVQ         AX, R10
+	ADDQ         CX, AX
+	MOVQ         AX, R11
+	ADDQ         CX, AX
+	MOVQ         cols+48(FP), CX
+	XORQ         AX, AX
+	CMPQ         CX, $0x00000004
+	JL           done229
+
+loop228:
+	VMOVUPD      (DX)(AX*8), Y9
+	VMOVUPD      (BX)(AX*8), Y10
+	VMOVUPD      (SI)(AX*8), Y11
+	VMOVUPD      (DI)(AX*8), Y12
+	VMOVUPD      (R8)(AX*8), Y13
+	VFMADD231PD  Y9, Y13, Y1
+	VBROADCASTSD -32(DX), Y14
+	VFMADD231PD  Y14, Y13, Y11
+	VANDPD       Y0, Y13, Y13
+	VFMADD231PD  Y10, Y13, Y5
+	VBROADCASTSD -32(BX), Y14
+	VFMADD231PD  Y14, Y13, Y12
+	VMOVUPD      (R9)(AX*8), Y13
+	VFMADD231PD  Y9, Y13, Y2
+	VBROADCASTSD -24(DX), Y14
+	VFMADD231PD  Y14, Y13, Y11
+	VANDPD       Y0, Y13, Y13
+	VFMADD231PD  Y10, Y13, Y6
+	VBROADCASTSD -24(BX), Y14
+	VFMADD231PD  Y14, Y13, Y12
+	VMOVUPD      (R10)(AX*8), Y13
+	VFMADD231PD  Y9, Y13, Y3
+	VBROADCASTSD -16(DX), Y14
+	VFMADD231PD  Y14, Y13, Y11
+	VANDPD       Y0, Y13, Y13
+	VFMADD231PD  Y10, Y13, Y7
+	VBROADCASTSD -16(BX), Y14
+	VFMADD231PD  Y14, Y13, Y12
+	VMOVUPD      (R11)(AX*8), Y13
+	VFMADD231PD  Y9, Y13, Y4
+	VBROADCASTSD -8(DX), Y9
+	VFMADD231PD  Y9, Y13, Y11
+	VANDPD       Y0, Y13, Y13
+	VFMADD231PD  Y10, Y13, Y8
+	VBROADCASTSD -8(BX), Y9
+	VFMADD231PD  Y9, Y13, Y12
+	VMOVUPD      Y11, (SI)(AX*8)
+	VMOVUPD      Y12, (DI)(AX*8)
+	ADDQ         $0x04, AX
+	SUBQ         $0x00000004, CX
+	CMPQ         CX, $0x00000004
+	JGE          loop228
+
+done229:
+	TESTQ        CX, CX
+	JZ           spread230
+	MOVQ         CX, R12
+	LEAQ         laneMasks<>+0(SB), CX
+	NEGQ         R12
+	VMOVUPD      32(CX)(R12*8), Y9
+	VMASKMOVPD   (DX)(AX*8), Y9, Y10
+	VMASKMOVPD   (BX)(AX*8), Y9, Y11
+	VMASKMOVPD   (SI)(AX*8), Y9, Y12
+	VMASKMOVPD   (DI)(AX*8), Y9, Y13
+	VMASKMOVPD   (R8)(AX*8), Y9, Y14
+	VFMADD231PD  Y10, Y14, Y1
+	VBROADCASTSD -32(DX), Y15
+	VFMADD231PD  Y15, Y14, Y12
+	VANDPD       Y0, Y14, Y14
+	VFMADD231PD  Y11, Y14, Y5
+	VBROADCASTSD -32(BX), Y15
+	VFMADD231PD  Y15, Y14, Y13
+	VMASKMOVPD   (R9)(AX*8), Y9, Y14
+	VFMADD231PD  Y10, Y14, Y2
+	VBROADCASTSD -24(DX), Y15
+	VFMADD231PD  Y15, Y14, Y12
+	VANDPD       Y0, Y14, Y14
+	VFMADD231PD  Y11, Y14, Y6
+	VBROADCASTSD -24(BX), Y15
+	VFMADD231PD  Y15, Y14, Y13
+	VMASKMOVPD   (R10)(AX*8), Y9, Y14
+	VFMADD231PD  Y10, Y14, Y3
+	VBROADCASTSD -16(DX), Y15
+	VFMADD231PD  Y15, Y14, Y12
+	VANDPD       Y0, Y14, Y14
+	VFMADD231PD  Y11, Y14, Y7
+	VBROADCASTSD -16(BX), Y15
+	VFMADD231PD  Y15, Y14, Y13
+	VMASKMOVPD   (R11)(AX*8), Y9, Y14
+	VFMADD231PD  Y10, Y14, Y4
+	VBROADCASTSD -8(DX), Y10
+	VFMADD231PD  Y10, Y14, Y12
+	VANDPD       Y0, Y14, Y14
+	VFMADD231PD  Y11, Y14, Y8
+	VBROADCASTSD -8(BX), Y0
+	VFMADD231PD  Y0, Y14, Y13
+	VMASKMOVPD   Y12, Y9, (SI)(AX*8)
+	VMASKMOVPD   Y13, Y9, (DI)(AX*8)
+
+spread230:
+	MOVQ       center+0(FP), AX
+	VHADDPD    Y2, Y1, Y1
+	VHADDPD    Y4, Y3, Y3
+	VPERM2F128 $0x21, Y3, Y1, Y2
+	VBLENDPD   $0x0c, Y3, Y1, Y1
+	VADDPD     Y2, Y1, Y1
+	VADDPD     -32(AX), Y1, Y1
+	VMOVUPD    Y1, -32(AX)
+	MOVQ       radius+8(FP), AX
+	VHADDPD    Y6, Y5, Y5
+	VHADDPD    Y8, Y7, Y7
+	VPERM2F128 $0x21, Y7, Y5, Y6
+	VBLENDPD   $0x0c, Y7, Y5, Y5
+	VADDPD     Y6, Y5, Y5
+	VADDPD     -32(AX), Y5, Y5
+	VMOVUPD    Y5, -32(AX)
+	VZEROUPPER
+	RET
+
 // func penalty3AVX2(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64
 // Requires: AVX, AVX2, FMA3, SSE2
 TEXT ·penalty3AVX2(SB), NOSPLIT, $0-80
@@ -3343,7 +3608,7 @@ TEXT ·penalty3AVX2(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum223:
+sum231:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -3371,7 +3636,7 @@ sum223:
 	VXORPD       Y5, Y5, Y5
 	XORQ         R9, R9
 
-across225:
+across233:
 	VMULPD       (SI)(R9*1), Y2, Y6
 	VFMADD231PD  (DI)(R9*1), Y3, Y6
 	VFMADD231PD  (R8)(R9*1), Y4, Y6
@@ -3384,7 +3649,7 @@ across225:
 	VFMADD231PD  Y6, Y6, Y5
 	ADDQ         $0x40, R9
 	CMPQ         R9, CX
-	JL           across225
+	JL           across233
 	VEXTRACTF128 $0x01, Y5, X6
 	VADDPD       X6, X5, X5
 	VUNPCKHPD    X5, X5, X6
@@ -3397,7 +3662,7 @@ across225:
 	VMOVSD       X5, (R9)(BX*8)
 	VXORPD       X6, X6, X6
 	VUCOMISD     X6, X5
-	JLS          next224
+	JLS          next232
 	VFMADD231SD  X5, X5, X1
 	VBROADCASTSD X5, Y5
 	MOVQ         dst+0(FP), R9
@@ -3407,7 +3672,7 @@ across225:
 	ADDQ         R9, R8
 	XORQ         R9, R9
 
-across226:
+across234:
 	VMULPD       (DX)(R9*1), Y5, Y6
 	VMOVUPD      (SI)(R9*1), Y7
 	VFNMADD231PD Y6, Y2, Y7
@@ -3430,13 +3695,13 @@ across226:
 	VMOVUPD      Y7, 32(R8)(R9*1)
 	ADDQ         $0x40, R9
 	CMPQ         R9, CX
-	JL           across226
+	JL           across234
 
-next224:
+next232:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum223
+	JL    sum231
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -3454,7 +3719,7 @@ TEXT ·penalty5AVX2(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum227:
+sum235:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -3498,7 +3763,7 @@ sum227:
 	VXORPD       Y7, Y7, Y7
 	XORQ         R11, R11
 
-across229:
+across237:
 	VMULPD       (SI)(R11*1), Y2, Y8
 	VFMADD231PD  (DI)(R11*1), Y3, Y8
 	VFMADD231PD  (R8)(R11*1), Y4, Y8
@@ -3515,7 +3780,7 @@ across229:
 	VFMADD231PD  Y8, Y8, Y7
 	ADDQ         $0x40, R11
 	CMPQ         R11, CX
-	JL           across229
+	JL           across237
 	VEXTRACTF128 $0x01, Y7, X8
 	VADDPD       X8, X7, X7
 	VUNPCKHPD    X7, X7, X8
@@ -3528,7 +3793,7 @@ across229:
 	VMOVSD       X7, (R11)(BX*8)
 	VXORPD       X8, X8, X8
 	VUCOMISD     X8, X7
-	JLS          next228
+	JLS          next236
 	VFMADD231SD  X7, X7, X1
 	VBROADCASTSD X7, Y7
 	MOVQ         dst+0(FP), R11
@@ -3540,7 +3805,7 @@ across229:
 	ADDQ         R11, R10
 	XORQ         R11, R11
 
-across230:
+across238:
 	VMULPD       (DX)(R11*1), Y7, Y8
 	VMOVUPD      (SI)(R11*1), Y9
 	VFNMADD231PD Y8, Y2, Y9
@@ -3575,13 +3840,13 @@ across230:
 	VMOVUPD      Y9, 32(R10)(R11*1)
 	ADDQ         $0x40, R11
 	CMPQ         R11, CX
-	JL           across230
+	JL           across238
 
-next228:
+next236:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum227
+	JL    sum235
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -3599,7 +3864,7 @@ TEXT ·penalty7AVX2(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum231:
+sum239:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -3659,7 +3924,7 @@ sum231:
 	VXORPD       Y9, Y9, Y9
 	XORQ         R13, R13
 
-across233:
+across241:
 	VMULPD       (SI)(R13*1), Y2, Y10
 	VFMADD231PD  (DI)(R13*1), Y3, Y10
 	VFMADD231PD  (R8)(R13*1), Y4, Y10
@@ -3680,7 +3945,7 @@ across233:
 	VFMADD231PD  Y10, Y10, Y9
 	ADDQ         $0x40, R13
 	CMPQ         R13, CX
-	JL           across233
+	JL           across241
 	VEXTRACTF128 $0x01, Y9, X10
 	VADDPD       X10, X9, X9
 	VUNPCKHPD    X9, X9, X10
@@ -3693,7 +3958,7 @@ across233:
 	VMOVSD       X9, (R13)(BX*8)
 	VXORPD       X10, X10, X10
 	VUCOMISD     X10, X9
-	JLS          next232
+	JLS          next240
 	VFMADD231SD  X9, X9, X1
 	VBROADCASTSD X9, Y9
 	MOVQ         dst+0(FP), R13
@@ -3707,7 +3972,7 @@ across233:
 	ADDQ         R13, R12
 	XORQ         R13, R13
 
-across234:
+across242:
 	VMULPD       (DX)(R13*1), Y9, Y10
 	VMOVUPD      (SI)(R13*1), Y11
 	VFNMADD231PD Y10, Y2, Y11
@@ -3754,13 +4019,13 @@ across234:
 	VMOVUPD      Y11, 32(R12)(R13*1)
 	ADDQ         $0x40, R13
 	CMPQ         R13, CX
-	JL           across234
+	JL           across242
 
-next232:
+next240:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum231
+	JL    sum239
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -3775,20 +4040,20 @@ TEXT ·projectRowsAVX2(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+24(FP), SI
 	CMPQ SI, $0x00000001
-	JL   done236
+	JL   done244
 
-loop235:
+loop243:
 	VXORPD Y0, Y0, Y0
 	XORQ   DI, DI
 
-across237:
+across245:
 	VMOVUPD      (AX)(DI*1), Y1
 	VFMADD231PD  (CX)(DI*1), Y1, Y0
 	VMOVUPD      32(AX)(DI*1), Y1
 	VFMADD231PD  32(CX)(DI*1), Y1, Y0
 	ADDQ         $0x40, DI
 	CMPQ         DI, BX
-	JL           across237
+	JL           across245
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -3797,7 +4062,7 @@ across237:
 	VBROADCASTSD X0, Y0
 	XORQ         DI, DI
 
-across238:
+across246:
 	VMOVUPD      (AX)(DI*1), Y1
 	VFNMADD231PD (CX)(DI*1), Y0, Y1
 	VMOVUPD      Y1, (AX)(DI*1)
@@ -3806,15 +4071,15 @@ across238:
 	VMOVUPD      Y1, 32(AX)(DI*1)
 	ADDQ         $0x40, DI
 	CMPQ         DI, BX
-	JL           across238
+	JL           across246
 	ADDQ         BX, AX
 	ADDQ         BX, CX
 	ADDQ         $0x08, DX
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop235
+	JGE          loop243
 
-done236:
+done244:
 	VZEROUPPER
 	RET
 
@@ -3832,13 +4097,13 @@ TEXT ·stepRowsAVX2(SB), NOSPLIT, $0-48
 	VBROADCASTSD X1, Y1
 	MOVQ         rows+32(FP), SI
 	CMPQ         SI, $0x00000001
-	JL           done240
+	JL           done248
 
-loop239:
+loop247:
 	VXORPD Y2, Y2, Y2
 	XORQ   DI, DI
 
-across241:
+across249:
 	VMOVUPD      (CX)(DI*1), Y3
 	VFMADD231PD  (DX)(DI*1), Y0, Y3
 	VMOVUPD      Y3, (AX)(DI*1)
@@ -3849,7 +4114,7 @@ across241:
 	VFMADD231PD  Y3, Y3, Y2
 	ADDQ         $0x40, DI
 	CMPQ         DI, BX
-	JL           across241
+	JL           across249
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X3, X2, X2
 	VUNPCKHPD    X2, X2, X3
@@ -3859,22 +4124,22 @@ across241:
 	VBROADCASTSD X2, Y2
 	XORQ         DI, DI
 
-across242:
+across250:
 	VMULPD  (AX)(DI*1), Y2, Y3
 	VMOVUPD Y3, (AX)(DI*1)
 	VMULPD  32(AX)(DI*1), Y2, Y3
 	VMOVUPD Y3, 32(AX)(DI*1)
 	ADDQ    $0x40, DI
 	CMPQ    DI, BX
-	JL      across242
+	JL      across250
 	ADDQ    BX, AX
 	ADDQ    BX, CX
 	ADDQ    BX, DX
 	SUBQ    $0x00000001, SI
 	CMPQ    SI, $0x00000001
-	JGE     loop239
+	JGE     loop247
 
-done240:
+done248:
 	VZEROUPPER
 	RET
 
@@ -3888,28 +4153,28 @@ TEXT ·scaleRowsAVX2(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+24(FP), SI
 	CMPQ SI, $0x00000001
-	JL   done244
+	JL   done252
 
-loop243:
+loop251:
 	VBROADCASTSD (DX), Y0
 	XORQ         DI, DI
 
-across245:
+across253:
 	VMULPD  (CX)(DI*1), Y0, Y1
 	VMOVUPD Y1, (AX)(DI*1)
 	VMULPD  32(CX)(DI*1), Y0, Y1
 	VMOVUPD Y1, 32(AX)(DI*1)
 	ADDQ    $0x40, DI
 	CMPQ    DI, BX
-	JL      across245
+	JL      across253
 	ADDQ    BX, AX
 	ADDQ    BX, CX
 	ADDQ    $0x08, DX
 	SUBQ    $0x00000001, SI
 	CMPQ    SI, $0x00000001
-	JGE     loop243
+	JGE     loop251
 
-done244:
+done252:
 	VZEROUPPER
 	RET
 
@@ -3925,9 +4190,9 @@ TEXT ·farthestAVX2(SB), NOSPLIT, $0-48
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000010
-	JL           done248
+	JL           done256
 
-loop247:
+loop255:
 	VMOVUPD     (AX), Y3
 	VFMADD231PD (CX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
@@ -3948,13 +4213,13 @@ loop247:
 	ADDQ        $0x00000080, CX
 	SUBQ        $0x00000010, DX
 	CMPQ        DX, $0x00000010
-	JGE         loop247
+	JGE         loop255
 
-done248:
+done256:
 	CMPQ DX, $0x00000004
-	JL   done250
+	JL   done258
 
-loop249:
+loop257:
 	VMOVUPD     (AX), Y3
 	VFMADD231PD (CX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
@@ -3963,11 +4228,11 @@ loop249:
 	ADDQ        $0x00000020, CX
 	SUBQ        $0x00000004, DX
 	CMPQ        DX, $0x00000004
-	JGE         loop249
+	JGE         loop257
 
-done250:
+done258:
 	TESTQ       DX, DX
-	JZ          done251
+	JZ          done259
 	MOVQ        DX, BX
 	LEAQ        laneMasks<>+0(SB), DX
 	NEGQ        BX
@@ -3978,112 +4243,112 @@ done250:
 	VANDPD      Y1, Y4, Y4
 	VMAXPD      Y2, Y4, Y2
 
-done251:
+done259:
 	MOVQ         $-1, AX
 	VEXTRACTF128 $0x01, Y2, X3
 	VMAXPD       X3, X2, X2
 	VUNPCKHPD    X2, X2, X3
 	VMAXSD       X3, X2, X2
 	VUCOMISD     floor+32(FP), X2
-	JLS          found246
+	JLS          found254
 	VBROADCASTSD X2, Y2
 	MOVQ         x+0(FP), CX
 	MOVQ         y+16(FP), DX
 	MOVQ         n+24(FP), BX
 	CMPQ         BX, $0x00000010
-	JL           done253
+	JL           done261
 
-loop252:
+loop260:
 	VMOVUPD     (CX), Y3
 	VFMADD231PD (DX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
 	VCMPPD      $0x00, Y2, Y3, Y3
 	VMOVMSKPD   Y3, SI
 	TZCNTL      SI, SI
-	JCS         later254
+	JCS         later262
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found246
+	JMP         found254
 
-later254:
+later262:
 	VMOVUPD     32(CX), Y3
 	VFMADD231PD 32(DX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
 	VCMPPD      $0x00, Y2, Y3, Y3
 	VMOVMSKPD   Y3, SI
 	TZCNTL      SI, SI
-	JCS         later255
+	JCS         later263
 	LEAQ        32(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found246
+	JMP         found254
 
-later255:
+later263:
 	VMOVUPD     64(CX), Y3
 	VFMADD231PD 64(DX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
 	VCMPPD      $0x00, Y2, Y3, Y3
 	VMOVMSKPD   Y3, SI
 	TZCNTL      SI, SI
-	JCS         later256
+	JCS         later264
 	LEAQ        64(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found246
+	JMP         found254
 
-later256:
+later264:
 	VMOVUPD     96(CX), Y3
 	VFMADD231PD 96(DX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
 	VCMPPD      $0x00, Y2, Y3, Y3
 	VMOVMSKPD   Y3, SI
 	TZCNTL      SI, SI
-	JCS         later257
+	JCS         later265
 	LEAQ        96(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found246
+	JMP         found254
 
-later257:
+later265:
 	ADDQ $0x00000080, CX
 	ADDQ $0x00000080, DX
 	SUBQ $0x00000010, BX
 	CMPQ BX, $0x00000010
-	JGE  loop252
+	JGE  loop260
 
-done253:
+done261:
 	CMPQ BX, $0x00000004
-	JL   done259
+	JL   done267
 
-loop258:
+loop266:
 	VMOVUPD     (CX), Y3
 	VFMADD231PD (DX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
 	VCMPPD      $0x00, Y2, Y3, Y3
 	VMOVMSKPD   Y3, SI
 	TZCNTL      SI, SI
-	JCS         later260
+	JCS         later268
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found246
+	JMP         found254
 
-later260:
+later268:
 	ADDQ $0x00000020, CX
 	ADDQ $0x00000020, DX
 	SUBQ $0x00000004, BX
 	CMPQ BX, $0x00000004
-	JGE  loop258
+	JGE  loop266
 
-done259:
+done267:
 	TESTQ       BX, BX
-	JZ          done261
+	JZ          done269
 	MOVQ        BX, SI
 	LEAQ        laneMasks<>+0(SB), BX
 	NEGQ        SI
@@ -4095,16 +4360,16 @@ done259:
 	VCMPPD      $0x00, Y2, Y4, Y4
 	VMOVMSKPD   Y4, DX
 	TZCNTL      DX, DX
-	JCS         later262
+	JCS         later270
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        DX, AX
-	JMP         found246
+	JMP         found254
 
-later262:
-done261:
-found246:
+later270:
+done269:
+found254:
 	MOVQ AX, index+40(FP)
 	VZEROUPPER
 	RET
@@ -4120,9 +4385,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-32
 	MOVQ   y+8(FP), CX
 	MOVQ   n+16(FP), DX
 	CMPQ   DX, $0x00000020
-	JL     done264
+	JL     done272
 
-loop263:
+loop271:
 	VMOVUPD     (AX), Z4
 	VFMADD231PD (CX), Z4, Z0
 	VMOVUPD     64(AX), Z4
@@ -4135,24 +4400,24 @@ loop263:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop263
+	JGE         loop271
 
-done264:
+done272:
 	CMPQ DX, $0x00000008
-	JL   done266
+	JL   done274
 
-loop265:
+loop273:
 	VMOVUPD     (AX), Z4
 	VFMADD231PD (CX), Z4, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop265
+	JGE         loop273
 
-done266:
+done274:
 	TESTQ       DX, DX
-	JZ          done267
+	JZ          done275
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -4161,7 +4426,7 @@ done266:
 	VMOVUPD.Z   (AX), K1, Z5
 	VFMADD231PD Z4, Z5, Z1
 
-done267:
+done275:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -4189,9 +4454,9 @@ TEXT ·absSumAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+8(FP), CX
 	MOVQ         n+16(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done269
+	JL           done277
 
-loop268:
+loop276:
 	VANDPD (AX), Z4, Z5
 	VADDPD Z5, Z0, Z0
 	VANDPD 64(AX), Z4, Z5
@@ -4204,24 +4469,24 @@ loop268:
 	ADDQ   $0x00000100, CX
 	SUBQ   $0x00000020, DX
 	CMPQ   DX, $0x00000020
-	JGE    loop268
+	JGE    loop276
 
-done269:
+done277:
 	CMPQ DX, $0x00000008
-	JL   done271
+	JL   done279
 
-loop270:
+loop278:
 	VANDPD (AX), Z4, Z5
 	VADDPD Z5, Z0, Z0
 	ADDQ   $0x00000040, AX
 	ADDQ   $0x00000040, CX
 	SUBQ   $0x00000008, DX
 	CMPQ   DX, $0x00000008
-	JGE    loop270
+	JGE    loop278
 
-done271:
+done279:
 	TESTQ     DX, DX
-	JZ        done272
+	JZ        done280
 	XORQ      CX, CX
 	BTSQ      DX, CX
 	DECQ      CX
@@ -4230,7 +4495,7 @@ done271:
 	VANDPD    Z5, Z4, Z4
 	VADDPD    Z4, Z1, Z1
 
-done272:
+done280:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -4258,9 +4523,9 @@ TEXT ·absDotAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+8(FP), CX
 	MOVQ         n+16(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done274
+	JL           done282
 
-loop273:
+loop281:
 	VANDPD      (AX), Z4, Z5
 	VFMADD231PD (CX), Z5, Z0
 	VANDPD      64(AX), Z4, Z5
@@ -4273,24 +4538,24 @@ loop273:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop273
+	JGE         loop281
 
-done274:
+done282:
 	CMPQ DX, $0x00000008
-	JL   done276
+	JL   done284
 
-loop275:
+loop283:
 	VANDPD      (AX), Z4, Z5
 	VFMADD231PD (CX), Z5, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop275
+	JGE         loop283
 
-done276:
+done284:
 	TESTQ       DX, DX
-	JZ          done277
+	JZ          done285
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -4300,7 +4565,7 @@ done276:
 	VANDPD      Z6, Z4, Z4
 	VFMADD231PD Z5, Z4, Z1
 
-done277:
+done285:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -4322,9 +4587,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done279
+	JL           done287
 
-loop278:
+loop286:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -4341,13 +4606,13 @@ loop278:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop278
+	JGE         loop286
 
-done279:
+done287:
 	CMPQ DX, $0x00000008
-	JL   done281
+	JL   done289
 
-loop280:
+loop288:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -4355,11 +4620,11 @@ loop280:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop280
+	JGE         loop288
 
-done281:
+done289:
 	TESTQ       DX, DX
-	JZ          done282
+	JZ          done290
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -4369,7 +4634,7 @@ done281:
 	VFMADD213PD Z2, Z0, Z1
 	VMOVUPD     Z1, K1, (CX)
 
-done282:
+done290:
 	VZEROUPPER
 	RET
 
@@ -4384,9 +4649,9 @@ TEXT ·addAbsAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done284
+	JL           done292
 
-loop283:
+loop291:
 	VANDPD      (AX), Z1, Z2
 	VFMADD213PD (CX), Z0, Z2
 	VMOVUPD     Z2, (CX)
@@ -4403,13 +4668,13 @@ loop283:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop283
+	JGE         loop291
 
-done284:
+done292:
 	CMPQ DX, $0x00000008
-	JL   done286
+	JL   done294
 
-loop285:
+loop293:
 	VANDPD      (AX), Z1, Z2
 	VFMADD213PD (CX), Z0, Z2
 	VMOVUPD     Z2, (CX)
@@ -4417,11 +4682,11 @@ loop285:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop285
+	JGE         loop293
 
-done286:
+done294:
 	TESTQ       DX, DX
-	JZ          done287
+	JZ          done295
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -4432,7 +4697,7 @@ done286:
 	VFMADD213PD Z2, Z0, Z1
 	VMOVUPD     Z1, K1, (CX)
 
-done287:
+done295:
 	VZEROUPPER
 	RET
 
@@ -4444,9 +4709,9 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done289
+	JL           done297
 
-loop288:
+loop296:
 	VMULPD  (AX), Z0, Z1
 	VMOVUPD Z1, (CX)
 	VMULPD  64(AX), Z0, Z1
@@ -4459,24 +4724,24 @@ loop288:
 	ADDQ    $0x00000100, CX
 	SUBQ    $0x00000020, DX
 	CMPQ    DX, $0x00000020
-	JGE     loop288
+	JGE     loop296
 
-done289:
+done297:
 	CMPQ DX, $0x00000008
-	JL   done291
+	JL   done299
 
-loop290:
+loop298:
 	VMULPD  (AX), Z0, Z1
 	VMOVUPD Z1, (CX)
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000040, CX
 	SUBQ    $0x00000008, DX
 	CMPQ    DX, $0x00000008
-	JGE     loop290
+	JGE     loop298
 
-done291:
+done299:
 	TESTQ     DX, DX
-	JZ        done292
+	JZ        done300
 	XORQ      BX, BX
 	BTSQ      DX, BX
 	DECQ      BX
@@ -4485,7 +4750,7 @@ done291:
 	VMULPD    Z1, Z0, Z0
 	VMOVUPD   Z0, K1, (CX)
 
-done292:
+done300:
 	VZEROUPPER
 	RET
 
@@ -4498,9 +4763,9 @@ TEXT ·rotateAVX512(SB), NOSPLIT, $0-40
 	MOVQ         y+24(FP), CX
 	MOVQ         n+32(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done294
+	JL           done302
 
-loop293:
+loop301:
 	VMOVUPD      (AX), Z2
 	VMOVUPD      (CX), Z3
 	VMULPD       Z0, Z2, Z4
@@ -4537,13 +4802,13 @@ loop293:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000020, DX
 	CMPQ         DX, $0x00000020
-	JGE          loop293
+	JGE          loop301
 
-done294:
+done302:
 	CMPQ DX, $0x00000008
-	JL   done296
+	JL   done304
 
-loop295:
+loop303:
 	VMOVUPD      (AX), Z2
 	VMOVUPD      (CX), Z3
 	VMULPD       Z0, Z2, Z4
@@ -4556,11 +4821,11 @@ loop295:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000008, DX
 	CMPQ         DX, $0x00000008
-	JGE          loop295
+	JGE          loop303
 
-done296:
+done304:
 	TESTQ        DX, DX
-	JZ           done297
+	JZ           done305
 	XORQ         BX, BX
 	BTSQ         DX, BX
 	DECQ         BX
@@ -4574,7 +4839,7 @@ done296:
 	VMOVUPD      Z4, K1, (AX)
 	VMOVUPD      Z0, K1, (CX)
 
-done297:
+done305:
 	VZEROUPPER
 	RET
 
@@ -4596,9 +4861,9 @@ TEXT ·mulVecAVX512(SB), NOSPLIT, $0-56
 	MOVQ  stride+16(FP), DI
 	SHLQ  $0x03, DI
 	CMPQ  DX, $0x00000004
-	JL    done299
+	JL    done307
 
-loop298:
+loop306:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -4613,9 +4878,9 @@ loop298:
 	ADDQ   DI, SI
 	XORQ   R8, R8
 	TESTQ  AX, AX
-	JZ     partial301
+	JZ     partial309
 
-columns300:
+columns308:
 	VMOVUPD     (BX)(R8*8), Z4
 	VFMADD231PD (R9)(R8*8), Z4, Z0
 	VFMADD231PD (R10)(R8*8), Z4, Z1
@@ -4623,11 +4888,11 @@ columns300:
 	VFMADD231PD (R12)(R8*8), Z4, Z3
 	ADDQ        $0x08, R8
 	CMPQ        R8, AX
-	JL          columns300
+	JL          columns308
 
-partial301:
+partial309:
 	CMPQ        R8, cols+48(FP)
-	JE          summed302
+	JE          summed310
 	VMOVUPD.Z   (BX)(R8*8), K1, Z4
 	VMOVUPD.Z   (R9)(R8*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z0
@@ -4638,7 +4903,7 @@ partial301:
 	VMOVUPD.Z   (R12)(R8*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-summed302:
+summed310:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF64X4 $0x01, Z1, Y4
@@ -4656,35 +4921,35 @@ summed302:
 	ADDQ          $0x20, CX
 	SUBQ          $0x00000004, DX
 	CMPQ          DX, $0x00000004
-	JGE           loop298
+	JGE           loop306
 
-done299:
+done307:
 	CMPQ DX, $0x00000001
-	JL   done304
+	JL   done312
 
-loop303:
+loop311:
 	VXORPD Z0, Z0, Z0
 	MOVQ   SI, R9
 	ADDQ   DI, SI
 	XORQ   R8, R8
 	TESTQ  AX, AX
-	JZ     partial306
+	JZ     partial314
 
-columns305:
+columns313:
 	VMOVUPD     (BX)(R8*8), Z1
 	VFMADD231PD (R9)(R8*8), Z1, Z0
 	ADDQ        $0x08, R8
 	CMPQ        R8, AX
-	JL          columns305
+	JL          columns313
 
-partial306:
+partial314:
 	CMPQ        R8, cols+48(FP)
-	JE          summed307
+	JE          summed315
 	VMOVUPD.Z   (BX)(R8*8), K1, Z1
 	VMOVUPD.Z   (R9)(R8*8), K1, Z2
 	VFMADD231PD Z2, Z1, Z0
 
-summed307:
+summed315:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -4695,9 +4960,9 @@ summed307:
 	ADDQ          $0x08, CX
 	SUBQ          $0x00000001, DX
 	CMPQ          DX, $0x00000001
-	JGE           loop303
+	JGE           loop311
 
-done304:
+done312:
 	VZEROUPPER
 	RET
 
@@ -4720,9 +4985,9 @@ TEXT ·mulRowsAVX512(SB), NOSPLIT, $0-56
 	SHLQ  $0x03, DI
 	MOVQ  list+24(FP), R8
 	CMPQ  DX, $0x00000004
-	JL    done309
+	JL    done317
 
-loop308:
+loop316:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
@@ -4745,9 +5010,9 @@ loop308:
 	ADDQ    SI, R13
 	XORQ    R9, R9
 	TESTQ   AX, AX
-	JZ      partial311
+	JZ      partial319
 
-columns310:
+columns318:
 	VMOVUPD     (BX)(R9*8), Z4
 	VFMADD231PD (R10)(R9*8), Z4, Z0
 	VFMADD231PD (R11)(R9*8), Z4, Z1
@@ -4755,11 +5020,11 @@ columns310:
 	VFMADD231PD (R13)(R9*8), Z4, Z3
 	ADDQ        $0x08, R9
 	CMPQ        R9, AX
-	JL          columns310
+	JL          columns318
 
-partial311:
+partial319:
 	CMPQ        R9, cols+48(FP)
-	JE          summed312
+	JE          summed320
 	VMOVUPD.Z   (BX)(R9*8), K1, Z4
 	VMOVUPD.Z   (R10)(R9*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z0
@@ -4770,7 +5035,7 @@ partial311:
 	VMOVUPD.Z   (R13)(R9*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-summed312:
+summed320:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF64X4 $0x01, Z1, Y4
@@ -4788,13 +5053,13 @@ summed312:
 	ADDQ          $0x20, CX
 	SUBQ          $0x00000004, DX
 	CMPQ          DX, $0x00000004
-	JGE           loop308
+	JGE           loop316
 
-done309:
+done317:
 	CMPQ DX, $0x00000001
-	JL   done314
+	JL   done322
 
-loop313:
+loop321:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX (R8), R10
 	ADDQ    $0x04, R8
@@ -4802,23 +5067,23 @@ loop313:
 	ADDQ    SI, R10
 	XORQ    R9, R9
 	TESTQ   AX, AX
-	JZ      partial316
+	JZ      partial324
 
-columns315:
+columns323:
 	VMOVUPD     (BX)(R9*8), Z1
 	VFMADD231PD (R10)(R9*8), Z1, Z0
 	ADDQ        $0x08, R9
 	CMPQ        R9, AX
-	JL          columns315
+	JL          columns323
 
-partial316:
+partial324:
 	CMPQ        R9, cols+48(FP)
-	JE          summed317
+	JE          summed325
 	VMOVUPD.Z   (BX)(R9*8), K1, Z1
 	VMOVUPD.Z   (R10)(R9*8), K1, Z2
 	VFMADD231PD Z2, Z1, Z0
 
-summed317:
+summed325:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -4829,9 +5094,9 @@ summed317:
 	ADDQ          $0x08, CX
 	SUBQ          $0x00000001, DX
 	CMPQ          DX, $0x00000001
-	JGE           loop313
+	JGE           loop321
 
-done314:
+done322:
 	VZEROUPPER
 	RET
 
@@ -4853,9 +5118,9 @@ TEXT ·rowSquaresAVX512(SB), NOSPLIT, $0-56
 	MOVQ  stride+16(FP), SI
 	SHLQ  $0x03, SI
 	CMPQ  DX, $0x00000004
-	JL    done319
+	JL    done327
 
-loop318:
+loop326:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -4870,9 +5135,9 @@ loop318:
 	ADDQ   SI, BX
 	XORQ   DI, DI
 	TESTQ  AX, AX
-	JZ     partial321
+	JZ     partial329
 
-columns320:
+columns328:
 	VMOVUPD     (R8)(DI*8), Z4
 	VFMADD231PD Z4, Z4, Z0
 	VMOVUPD     (R9)(DI*8), Z4
@@ -4883,11 +5148,11 @@ columns320:
 	VFMADD231PD Z4, Z4, Z3
 	ADDQ        $0x08, DI
 	CMPQ        DI, AX
-	JL          columns320
+	JL          columns328
 
-partial321:
+partial329:
 	CMPQ        DI, cols+48(FP)
-	JE          summed322
+	JE          summed330
 	VMOVUPD.Z   (R8)(DI*8), K1, Z4
 	VFMADD231PD Z4, Z4, Z0
 	VMOVUPD.Z   (R9)(DI*8), K1, Z4
@@ -4897,7 +5162,7 @@ partial321:
 	VMOVUPD.Z   (R11)(DI*8), K1, Z4
 	VFMADD231PD Z4, Z4, Z3
 
-summed322:
+summed330:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF64X4 $0x01, Z1, Y4
@@ -4915,34 +5180,34 @@ summed322:
 	ADDQ          $0x20, CX
 	SUBQ          $0x00000004, DX
 	CMPQ          DX, $0x00000004
-	JGE           loop318
+	JGE           loop326
 
-done319:
+done327:
 	CMPQ DX, $0x00000001
-	JL   done324
+	JL   done332
 
-loop323:
+loop331:
 	VXORPD Z0, Z0, Z0
 	MOVQ   BX, R8
 	ADDQ   SI, BX
 	XORQ   DI, DI
 	TESTQ  AX, AX
-	JZ     partial326
+	JZ     partial334
 
-columns325:
+columns333:
 	VMOVUPD     (R8)(DI*8), Z1
 	VFMADD231PD Z1, Z1, Z0
 	ADDQ        $0x08, DI
 	CMPQ        DI, AX
-	JL          columns325
+	JL          columns333
 
-partial326:
+partial334:
 	CMPQ        DI, cols+48(FP)
-	JE          summed327
+	JE          summed335
 	VMOVUPD.Z   (R8)(DI*8), K1, Z1
 	VFMADD231PD Z1, Z1, Z0
 
-summed327:
+summed335:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -4953,9 +5218,9 @@ summed327:
 	ADDQ          $0x08, CX
 	SUBQ          $0x00000001, DX
 	CMPQ          DX, $0x00000001
-	JGE           loop323
+	JGE           loop331
 
-done324:
+done332:
 	VZEROUPPER
 	RET
 
@@ -4970,9 +5235,9 @@ TEXT ·addMulVecTAVX512(SB), NOSPLIT, $0-72
 	SHLQ $0x03, BX
 	MOVQ cols+64(FP), SI
 	CMPQ SI, $0x00000040
-	JL   done329
+	JL   done337
 
-loop328:
+loop336:
 	MOVQ   rows+40(FP), DI
 	MOVQ   x+48(FP), R8
 	MOVQ   CX, R9
@@ -4985,9 +5250,9 @@ loop328:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   DI, $0x00000001
-	JL     done331
+	JL     done339
 
-loop330:
+loop338:
 	MOVQ         R9, R10
 	ADDQ         DX, R9
 	VBROADCASTSD (R8), Z8
@@ -5002,9 +5267,9 @@ loop330:
 	VFMADD231PD  448(R10), Z8, Z7
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop330
+	JGE          loop338
 
-done331:
+done339:
 	VBROADCASTSD alpha+8(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -5026,13 +5291,13 @@ done331:
 	ADDQ         $0x00000200, CX
 	SUBQ         $0x00000040, SI
 	CMPQ         SI, $0x00000040
-	JGE          loop328
+	JGE          loop336
 
-done329:
+done337:
 	TESTQ  SI, SI
-	JZ     covered332
+	JZ     covered340
 	CMPQ   SI, $0x00000008
-	JG     wider333
+	JG     wider341
 	SUBQ   $0x00000000, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5045,9 +5310,9 @@ done329:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	CMPQ   SI, $0x00000004
-	JL     done335
+	JL     done343
 
-loop334:
+loop342:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z4
@@ -5074,13 +5339,13 @@ loop334:
 	VFMADD231PD  Z5, Z4, Z3
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop334
+	JGE          loop342
 
-done335:
+done343:
 	CMPQ SI, $0x00000001
-	JL   done337
+	JL   done345
 
-loop336:
+loop344:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z4
@@ -5089,9 +5354,9 @@ loop336:
 	VFMADD231PD  Z5, Z4, Z0
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop336
+	JGE          loop344
 
-done337:
+done345:
 	VBROADCASTSD alpha+8(FP), Z4
 	VADDPD       Z1, Z0, Z0
 	VADDPD       Z2, Z0, Z0
@@ -5099,11 +5364,11 @@ done337:
 	VMOVUPD.Z    (AX), K1, Z1
 	VFMADD213PD  Z1, Z4, Z0
 	VMOVUPD      Z0, K1, (AX)
-	JMP          covered332
+	JMP          covered340
 
-wider333:
+wider341:
 	CMPQ   SI, $0x00000010
-	JG     wider338
+	JG     wider346
 	SUBQ   $0x00000008, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5120,9 +5385,9 @@ wider333:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000004
-	JL     done340
+	JL     done348
 
-loop339:
+loop347:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -5153,13 +5418,13 @@ loop339:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop339
+	JGE          loop347
 
-done340:
+done348:
 	CMPQ SI, $0x00000001
-	JL   done342
+	JL   done350
 
-loop341:
+loop349:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -5169,9 +5434,9 @@ loop341:
 	VFMADD231PD  Z9, Z8, Z1
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop341
+	JGE          loop349
 
-done342:
+done350:
 	VBROADCASTSD alpha+8(FP), Z8
 	VADDPD       Z2, Z0, Z0
 	VADDPD       Z4, Z0, Z0
@@ -5184,11 +5449,11 @@ done342:
 	VMOVUPD.Z    64(AX), K1, Z0
 	VFMADD213PD  Z0, Z8, Z1
 	VMOVUPD      Z1, K1, 64(AX)
-	JMP          covered332
+	JMP          covered340
 
-wider338:
+wider346:
 	CMPQ   SI, $0x00000018
-	JG     wider343
+	JG     wider351
 	SUBQ   $0x00000010, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5203,9 +5468,9 @@ wider338:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   SI, $0x00000002
-	JL     done345
+	JL     done353
 
-loop344:
+loop352:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z6
@@ -5224,13 +5489,13 @@ loop344:
 	VFMADD231PD  Z7, Z6, Z5
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop344
+	JGE          loop352
 
-done345:
+done353:
 	CMPQ SI, $0x00000001
-	JL   done347
+	JL   done355
 
-loop346:
+loop354:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z6
@@ -5241,9 +5506,9 @@ loop346:
 	VFMADD231PD  Z7, Z6, Z2
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop346
+	JGE          loop354
 
-done347:
+done355:
 	VBROADCASTSD alpha+8(FP), Z6
 	VADDPD       Z3, Z0, Z0
 	VFMADD213PD  (AX), Z6, Z0
@@ -5255,11 +5520,11 @@ done347:
 	VMOVUPD.Z    128(AX), K1, Z0
 	VFMADD213PD  Z0, Z6, Z2
 	VMOVUPD      Z2, K1, 128(AX)
-	JMP          covered332
+	JMP          covered340
 
-wider343:
+wider351:
 	CMPQ   SI, $0x00000020
-	JG     wider348
+	JG     wider356
 	SUBQ   $0x00000018, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5276,9 +5541,9 @@ wider343:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000002
-	JL     done350
+	JL     done358
 
-loop349:
+loop357:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -5299,13 +5564,13 @@ loop349:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop349
+	JGE          loop357
 
-done350:
+done358:
 	CMPQ SI, $0x00000001
-	JL   done352
+	JL   done360
 
-loop351:
+loop359:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -5317,9 +5582,9 @@ loop351:
 	VFMADD231PD  Z9, Z8, Z3
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop351
+	JGE          loop359
 
-done352:
+done360:
 	VBROADCASTSD alpha+8(FP), Z8
 	VADDPD       Z4, Z0, Z0
 	VFMADD213PD  (AX), Z8, Z0
@@ -5334,11 +5599,11 @@ done352:
 	VMOVUPD.Z    192(AX), K1, Z0
 	VFMADD213PD  Z0, Z8, Z3
 	VMOVUPD      Z3, K1, 192(AX)
-	JMP          covered332
+	JMP          covered340
 
-wider348:
+wider356:
 	CMPQ   SI, $0x00000028
-	JG     wider353
+	JG     wider361
 	SUBQ   $0x00000020, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5352,9 +5617,9 @@ wider348:
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	CMPQ   SI, $0x00000001
-	JL     done355
+	JL     done363
 
-loop354:
+loop362:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z5
@@ -5367,9 +5632,9 @@ loop354:
 	VFMADD231PD  Z6, Z5, Z4
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop354
+	JGE          loop362
 
-done355:
+done363:
 	VBROADCASTSD alpha+8(FP), Z5
 	VFMADD213PD  (AX), Z5, Z0
 	VMOVUPD      Z0, (AX)
@@ -5382,11 +5647,11 @@ done355:
 	VMOVUPD.Z    256(AX), K1, Z0
 	VFMADD213PD  Z0, Z5, Z4
 	VMOVUPD      Z4, K1, 256(AX)
-	JMP          covered332
+	JMP          covered340
 
-wider353:
+wider361:
 	CMPQ   SI, $0x00000030
-	JG     wider356
+	JG     wider364
 	SUBQ   $0x00000028, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5401,9 +5666,9 @@ wider353:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   SI, $0x00000001
-	JL     done358
+	JL     done366
 
-loop357:
+loop365:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z6
@@ -5417,9 +5682,9 @@ loop357:
 	VFMADD231PD  Z7, Z6, Z5
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop357
+	JGE          loop365
 
-done358:
+done366:
 	VBROADCASTSD alpha+8(FP), Z6
 	VFMADD213PD  (AX), Z6, Z0
 	VMOVUPD      Z0, (AX)
@@ -5434,11 +5699,11 @@ done358:
 	VMOVUPD.Z    320(AX), K1, Z0
 	VFMADD213PD  Z0, Z6, Z5
 	VMOVUPD      Z5, K1, 320(AX)
-	JMP          covered332
+	JMP          covered340
 
-wider356:
+wider364:
 	CMPQ   SI, $0x00000038
-	JG     wider359
+	JG     wider367
 	SUBQ   $0x00000030, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5454,9 +5719,9 @@ wider356:
 	VXORPD Z5, Z5, Z5
 	VXORPD Z6, Z6, Z6
 	CMPQ   SI, $0x00000001
-	JL     done361
+	JL     done369
 
-loop360:
+loop368:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z7
@@ -5471,9 +5736,9 @@ loop360:
 	VFMADD231PD  Z8, Z7, Z6
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop360
+	JGE          loop368
 
-done361:
+done369:
 	VBROADCASTSD alpha+8(FP), Z7
 	VFMADD213PD  (AX), Z7, Z0
 	VMOVUPD      Z0, (AX)
@@ -5490,9 +5755,9 @@ done361:
 	VMOVUPD.Z    384(AX), K1, Z0
 	VFMADD213PD  Z0, Z7, Z6
 	VMOVUPD      Z6, K1, 384(AX)
-	JMP          covered332
+	JMP          covered340
 
-wider359:
+wider367:
 	SUBQ   $0x00000038, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5509,9 +5774,9 @@ wider359:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000001
-	JL     done364
+	JL     done372
 
-loop363:
+loop371:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -5527,9 +5792,9 @@ loop363:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop363
+	JGE          loop371
 
-done364:
+done372:
 	VBROADCASTSD alpha+8(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -5549,7 +5814,7 @@ done364:
 	VFMADD213PD  Z0, Z8, Z7
 	VMOVUPD      Z7, K1, 448(AX)
 
-covered332:
+covered340:
 	VZEROUPPER
 	RET
 
@@ -5564,9 +5829,9 @@ TEXT ·addMulRowsTAVX512(SB), NOSPLIT, $0-72
 	SHLQ $0x03, BX
 	MOVQ cols+64(FP), SI
 	CMPQ SI, $0x00000040
-	JL   done366
+	JL   done374
 
-loop365:
+loop373:
 	MOVQ   rows+40(FP), DI
 	MOVQ   x+48(FP), R8
 	MOVQ   CX, R9
@@ -5580,9 +5845,9 @@ loop365:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   DI, $0x00000001
-	JL     done368
+	JL     done376
 
-loop367:
+loop375:
 	MOVLQSX      (R10), R11
 	ADDQ         $0x04, R10
 	IMULQ        DX, R11
@@ -5599,9 +5864,9 @@ loop367:
 	VFMADD231PD  448(R11), Z8, Z7
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop367
+	JGE          loop375
 
-done368:
+done376:
 	VBROADCASTSD alpha+8(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -5623,13 +5888,13 @@ done368:
 	ADDQ         $0x00000200, CX
 	SUBQ         $0x00000040, SI
 	CMPQ         SI, $0x00000040
-	JGE          loop365
+	JGE          loop373
 
-done366:
+done374:
 	TESTQ  SI, SI
-	JZ     covered369
+	JZ     covered377
 	CMPQ   SI, $0x00000008
-	JG     wider370
+	JG     wider378
 	SUBQ   $0x00000000, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5643,9 +5908,9 @@ done366:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	CMPQ   SI, $0x00000004
-	JL     done372
+	JL     done380
 
-loop371:
+loop379:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -5680,13 +5945,13 @@ loop371:
 	VFMADD231PD  Z5, Z4, Z3
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop371
+	JGE          loop379
 
-done372:
+done380:
 	CMPQ SI, $0x00000001
-	JL   done374
+	JL   done382
 
-loop373:
+loop381:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -5697,9 +5962,9 @@ loop373:
 	VFMADD231PD  Z5, Z4, Z0
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop373
+	JGE          loop381
 
-done374:
+done382:
 	VBROADCASTSD alpha+8(FP), Z4
 	VADDPD       Z1, Z0, Z0
 	VADDPD       Z2, Z0, Z0
@@ -5707,11 +5972,11 @@ done374:
 	VMOVUPD.Z    (AX), K1, Z1
 	VFMADD213PD  Z1, Z4, Z0
 	VMOVUPD      Z0, K1, (AX)
-	JMP          covered369
+	JMP          covered377
 
-wider370:
+wider378:
 	CMPQ   SI, $0x00000010
-	JG     wider375
+	JG     wider383
 	SUBQ   $0x00000008, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5729,9 +5994,9 @@ wider370:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000004
-	JL     done377
+	JL     done385
 
-loop376:
+loop384:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -5770,13 +6035,13 @@ loop376:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop376
+	JGE          loop384
 
-done377:
+done385:
 	CMPQ SI, $0x00000001
-	JL   done379
+	JL   done387
 
-loop378:
+loop386:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -5788,9 +6053,9 @@ loop378:
 	VFMADD231PD  Z9, Z8, Z1
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop378
+	JGE          loop386
 
-done379:
+done387:
 	VBROADCASTSD alpha+8(FP), Z8
 	VADDPD       Z2, Z0, Z0
 	VADDPD       Z4, Z0, Z0
@@ -5803,11 +6068,11 @@ done379:
 	VMOVUPD.Z    64(AX), K1, Z0
 	VFMADD213PD  Z0, Z8, Z1
 	VMOVUPD      Z1, K1, 64(AX)
-	JMP          covered369
+	JMP          covered377
 
-wider375:
+wider383:
 	CMPQ   SI, $0x00000018
-	JG     wider380
+	JG     wider388
 	SUBQ   $0x00000010, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5823,9 +6088,9 @@ wider375:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   SI, $0x00000002
-	JL     done382
+	JL     done390
 
-loop381:
+loop389:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -5848,13 +6113,13 @@ loop381:
 	VFMADD231PD  Z7, Z6, Z5
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop381
+	JGE          loop389
 
-done382:
+done390:
 	CMPQ SI, $0x00000001
-	JL   done384
+	JL   done392
 
-loop383:
+loop391:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -5867,9 +6132,9 @@ loop383:
 	VFMADD231PD  Z7, Z6, Z2
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop383
+	JGE          loop391
 
-done384:
+done392:
 	VBROADCASTSD alpha+8(FP), Z6
 	VADDPD       Z3, Z0, Z0
 	VFMADD213PD  (AX), Z6, Z0
@@ -5881,11 +6146,11 @@ done384:
 	VMOVUPD.Z    128(AX), K1, Z0
 	VFMADD213PD  Z0, Z6, Z2
 	VMOVUPD      Z2, K1, 128(AX)
-	JMP          covered369
+	JMP          covered377
 
-wider380:
+wider388:
 	CMPQ   SI, $0x00000020
-	JG     wider385
+	JG     wider393
 	SUBQ   $0x00000018, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5903,9 +6168,9 @@ wider380:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000002
-	JL     done387
+	JL     done395
 
-loop386:
+loop394:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -5930,13 +6195,13 @@ loop386:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop386
+	JGE          loop394
 
-done387:
+done395:
 	CMPQ SI, $0x00000001
-	JL   done389
+	JL   done397
 
-loop388:
+loop396:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -5950,9 +6215,9 @@ loop388:
 	VFMADD231PD  Z9, Z8, Z3
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop388
+	JGE          loop396
 
-done389:
+done397:
 	VBROADCASTSD alpha+8(FP), Z8
 	VADDPD       Z4, Z0, Z0
 	VFMADD213PD  (AX), Z8, Z0
@@ -5967,11 +6232,11 @@ done389:
 	VMOVUPD.Z    192(AX), K1, Z0
 	VFMADD213PD  Z0, Z8, Z3
 	VMOVUPD      Z3, K1, 192(AX)
-	JMP          covered369
+	JMP          covered377
 
-wider385:
+wider393:
 	CMPQ   SI, $0x00000028
-	JG     wider390
+	JG     wider398
 	SUBQ   $0x00000020, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5986,9 +6251,9 @@ wider385:
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	CMPQ   SI, $0x00000001
-	JL     done392
+	JL     done400
 
-loop391:
+loop399:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6003,9 +6268,9 @@ loop391:
 	VFMADD231PD  Z6, Z5, Z4
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop391
+	JGE          loop399
 
-done392:
+done400:
 	VBROADCASTSD alpha+8(FP), Z5
 	VFMADD213PD  (AX), Z5, Z0
 	VMOVUPD      Z0, (AX)
@@ -6018,11 +6283,11 @@ done392:
 	VMOVUPD.Z    256(AX), K1, Z0
 	VFMADD213PD  Z0, Z5, Z4
 	VMOVUPD      Z4, K1, 256(AX)
-	JMP          covered369
+	JMP          covered377
 
-wider390:
+wider398:
 	CMPQ   SI, $0x00000030
-	JG     wider393
+	JG     wider401
 	SUBQ   $0x00000028, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6038,9 +6303,9 @@ wider390:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   SI, $0x00000001
-	JL     done395
+	JL     done403
 
-loop394:
+loop402:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6056,9 +6321,9 @@ loop394:
 	VFMADD231PD  Z7, Z6, Z5
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop394
+	JGE          loop402
 
-done395:
+done403:
 	VBROADCASTSD alpha+8(FP), Z6
 	VFMADD213PD  (AX), Z6, Z0
 	VMOVUPD      Z0, (AX)
@@ -6073,11 +6338,11 @@ done395:
 	VMOVUPD.Z    320(AX), K1, Z0
 	VFMADD213PD  Z0, Z6, Z5
 	VMOVUPD      Z5, K1, 320(AX)
-	JMP          covered369
+	JMP          covered377
 
-wider393:
+wider401:
 	CMPQ   SI, $0x00000038
-	JG     wider396
+	JG     wider404
 	SUBQ   $0x00000030, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6094,9 +6359,9 @@ wider393:
 	VXORPD Z5, Z5, Z5
 	VXORPD Z6, Z6, Z6
 	CMPQ   SI, $0x00000001
-	JL     done398
+	JL     done406
 
-loop397:
+loop405:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6113,9 +6378,9 @@ loop397:
 	VFMADD231PD  Z8, Z7, Z6
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop397
+	JGE          loop405
 
-done398:
+done406:
 	VBROADCASTSD alpha+8(FP), Z7
 	VFMADD213PD  (AX), Z7, Z0
 	VMOVUPD      Z0, (AX)
@@ -6132,9 +6397,9 @@ done398:
 	VMOVUPD.Z    384(AX), K1, Z0
 	VFMADD213PD  Z0, Z7, Z6
 	VMOVUPD      Z6, K1, 384(AX)
-	JMP          covered369
+	JMP          covered377
 
-wider396:
+wider404:
 	SUBQ   $0x00000038, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6152,9 +6417,9 @@ wider396:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000001
-	JL     done401
+	JL     done409
 
-loop400:
+loop408:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6172,9 +6437,9 @@ loop400:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop400
+	JGE          loop408
 
-done401:
+done409:
 	VBROADCASTSD alpha+8(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -6194,7 +6459,7 @@ done401:
 	VFMADD213PD  Z0, Z8, Z7
 	VMOVUPD      Z7, K1, 448(AX)
 
-covered369:
+covered377:
 	VZEROUPPER
 	RET
 
@@ -6210,16 +6475,16 @@ TEXT ·gemmAVX512(SB), NOSPLIT, $0-88
 	SHLQ $0x03, DX
 	MOVQ cols+80(FP), BX
 	CMPQ BX, $0x00000020
-	JL   done403
+	JL   done411
 
-loop402:
+loop410:
 	MOVQ rows+64(FP), SI
 	MOVQ a+24(FP), DI
 	MOVQ AX, R8
 	CMPQ SI, $0x00000006
-	JL   done405
+	JL   done413
 
-loop404:
+loop412:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6255,9 +6520,9 @@ loop404:
 	MOVQ   CX, R11
 	MOVQ   inner+72(FP), R12
 	CMPQ   R12, $0x00000001
-	JL     done407
+	JL     done415
 
-loop406:
+loop414:
 	VMOVUPD      (R11), Z24
 	VMOVUPD      64(R11), Z25
 	VMOVUPD      128(R11), Z26
@@ -6297,9 +6562,9 @@ loop406:
 	ADDQ         aCol+40(FP), R10
 	SUBQ         $0x00000001, R12
 	CMPQ         R12, $0x00000001
-	JGE          loop406
+	JGE          loop414
 
-done407:
+done415:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (R8), Z24, Z0
 	VMOVUPD      Z0, (R8)
@@ -6357,13 +6622,13 @@ done407:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000006, SI
 	CMPQ         SI, $0x00000006
-	JGE          loop404
+	JGE          loop412
 
-done405:
+done413:
 	CMPQ SI, $0x00000004
-	JL   done409
+	JL   done417
 
-loop408:
+loop416:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6389,9 +6654,9 @@ loop408:
 	MOVQ   CX, R11
 	MOVQ   inner+72(FP), R12
 	CMPQ   R12, $0x00000001
-	JL     done411
+	JL     done419
 
-loop410:
+loop418:
 	VMOVUPD      (R11), Z16
 	VMOVUPD      64(R11), Z17
 	VMOVUPD      128(R11), Z18
@@ -6421,9 +6686,9 @@ loop410:
 	ADDQ         aCol+40(FP), R10
 	SUBQ         $0x00000001, R12
 	CMPQ         R12, $0x00000001
-	JGE          loop410
+	JGE          loop418
 
-done411:
+done419:
 	VBROADCASTSD alpha+16(FP), Z16
 	VFMADD213PD  (R8), Z16, Z0
 	VMOVUPD      Z0, (R8)
@@ -6463,13 +6728,13 @@ done411:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop408
+	JGE          loop416
 
-done409:
+done417:
 	CMPQ SI, $0x00000002
-	JL   done413
+	JL   done421
 
-loop412:
+loop420:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6484,9 +6749,9 @@ loop412:
 	MOVQ   CX, R10
 	MOVQ   inner+72(FP), R11
 	CMPQ   R11, $0x00000001
-	JL     done415
+	JL     done423
 
-loop414:
+loop422:
 	VMOVUPD      (R10), Z8
 	VMOVUPD      64(R10), Z9
 	VMOVUPD      128(R10), Z10
@@ -6505,9 +6770,9 @@ loop414:
 	ADDQ         aCol+40(FP), R9
 	SUBQ         $0x00000001, R11
 	CMPQ         R11, $0x00000001
-	JGE          loop414
+	JGE          loop422
 
-done415:
+done423:
 	VBROADCASTSD alpha+16(FP), Z8
 	VFMADD213PD  (R8), Z8, Z0
 	VMOVUPD      Z0, (R8)
@@ -6529,13 +6794,13 @@ done415:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop412
+	JGE          loop420
 
-done413:
+done421:
 	CMPQ SI, $0x00000001
-	JL   done417
+	JL   done425
 
-loop416:
+loop424:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6545,9 +6810,9 @@ loop416:
 	MOVQ   CX, R10
 	MOVQ   inner+72(FP), R11
 	CMPQ   R11, $0x00000001
-	JL     done419
+	JL     done427
 
-loop418:
+loop426:
 	VMOVUPD      (R10), Z4
 	VMOVUPD      64(R10), Z5
 	VMOVUPD      128(R10), Z6
@@ -6561,9 +6826,9 @@ loop418:
 	ADDQ         aCol+40(FP), R9
 	SUBQ         $0x00000001, R11
 	CMPQ         R11, $0x00000001
-	JGE          loop418
+	JGE          loop426
 
-done419:
+done427:
 	VBROADCASTSD alpha+16(FP), Z4
 	VFMADD213PD  (R8), Z4, Z0
 	VMOVUPD      Z0, (R8)
@@ -6576,20 +6841,20 @@ done419:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop416
+	JGE          loop424
 
-done417:
+done425:
 	ADDQ $0x00000100, AX
 	ADDQ $0x00000100, CX
 	SUBQ $0x00000020, BX
 	CMPQ BX, $0x00000020
-	JGE  loop402
+	JGE  loop410
 
-done403:
+done411:
 	TESTQ BX, BX
-	JZ    covered420
+	JZ    covered428
 	CMPQ  BX, $0x00000008
-	JG    wider421
+	JG    wider429
 	SUBQ  $0x00000000, BX
 	XORQ  SI, SI
 	BTSQ  BX, SI
@@ -6598,9 +6863,9 @@ done403:
 	MOVQ  rows+64(FP), BX
 	MOVQ  a+24(FP), SI
 	CMPQ  BX, $0x00000006
-	JL    done423
+	JL    done431
 
-loop422:
+loop430:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6618,9 +6883,9 @@ loop422:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done425
+	JL     done433
 
-loop424:
+loop432:
 	VMOVUPD.Z    (R9), K1, Z6
 	VBROADCASTSD (DI), Z7
 	VFMADD231PD  Z6, Z7, Z0
@@ -6639,9 +6904,9 @@ loop424:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop424
+	JGE          loop432
 
-done425:
+done433:
 	VBROADCASTSD alpha+16(FP), Z6
 	VMOVUPD.Z    (AX), K1, Z7
 	VFMADD213PD  Z7, Z6, Z0
@@ -6669,13 +6934,13 @@ done425:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop422
+	JGE          loop430
 
-done423:
+done431:
 	CMPQ BX, $0x00000004
-	JL   done427
+	JL   done435
 
-loop426:
+loop434:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6689,9 +6954,9 @@ loop426:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done429
+	JL     done437
 
-loop428:
+loop436:
 	VMOVUPD.Z    (R9), K1, Z4
 	VBROADCASTSD (DI), Z5
 	VFMADD231PD  Z4, Z5, Z0
@@ -6706,9 +6971,9 @@ loop428:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop428
+	JGE          loop436
 
-done429:
+done437:
 	VBROADCASTSD alpha+16(FP), Z4
 	VMOVUPD.Z    (AX), K1, Z5
 	VFMADD213PD  Z5, Z4, Z0
@@ -6728,13 +6993,13 @@ done429:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop426
+	JGE          loop434
 
-done427:
+done435:
 	CMPQ BX, $0x00000002
-	JL   done431
+	JL   done439
 
-loop430:
+loop438:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	MOVQ   SI, DI
@@ -6743,9 +7008,9 @@ loop430:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done433
+	JL     done441
 
-loop432:
+loop440:
 	VMOVUPD.Z    (R8), K1, Z2
 	VBROADCASTSD (DI), Z3
 	VFMADD231PD  Z2, Z3, Z0
@@ -6755,9 +7020,9 @@ loop432:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop432
+	JGE          loop440
 
-done433:
+done441:
 	VBROADCASTSD alpha+16(FP), Z2
 	VMOVUPD.Z    (AX), K1, Z3
 	VFMADD213PD  Z3, Z2, Z0
@@ -6769,22 +7034,22 @@ done433:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop430
+	JGE          loop438
 
-done431:
+done439:
 	CMPQ BX, $0x00000001
-	JL   done435
+	JL   done443
 
-loop434:
+loop442:
 	VXORPD Z0, Z0, Z0
 	MOVQ   SI, DI
 	ADDQ   DX, SI
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done437
+	JL     done445
 
-loop436:
+loop444:
 	VMOVUPD.Z    (R8), K1, Z1
 	VBROADCASTSD (DI), Z2
 	VFMADD231PD  Z1, Z2, Z0
@@ -6792,9 +7057,9 @@ loop436:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop436
+	JGE          loop444
 
-done437:
+done445:
 	VBROADCASTSD alpha+16(FP), Z1
 	VMOVUPD.Z    (AX), K1, Z2
 	VFMADD213PD  Z2, Z1, Z0
@@ -6802,14 +7067,14 @@ done437:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop434
+	JGE          loop442
 
-done435:
-	JMP covered420
+done443:
+	JMP covered428
 
-wider421:
+wider429:
 	CMPQ  BX, $0x00000010
-	JG    wider438
+	JG    wider446
 	SUBQ  $0x00000008, BX
 	XORQ  SI, SI
 	BTSQ  BX, SI
@@ -6818,9 +7083,9 @@ wider421:
 	MOVQ  rows+64(FP), BX
 	MOVQ  a+24(FP), SI
 	CMPQ  BX, $0x00000006
-	JL    done440
+	JL    done448
 
-loop439:
+loop447:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6844,9 +7109,9 @@ loop439:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done442
+	JL     done450
 
-loop441:
+loop449:
 	VMOVUPD      (R9), Z12
 	VMOVUPD.Z    64(R9), K1, Z13
 	VBROADCASTSD (DI), Z14
@@ -6872,9 +7137,9 @@ loop441:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop441
+	JGE          loop449
 
-done442:
+done450:
 	VBROADCASTSD alpha+16(FP), Z12
 	VFMADD213PD  (AX), Z12, Z0
 	VMOVUPD      Z0, (AX)
@@ -6914,13 +7179,13 @@ done442:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop439
+	JGE          loop447
 
-done440:
+done448:
 	CMPQ BX, $0x00000004
-	JL   done444
+	JL   done452
 
-loop443:
+loop451:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6938,9 +7203,9 @@ loop443:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done446
+	JL     done454
 
-loop445:
+loop453:
 	VMOVUPD      (R9), Z8
 	VMOVUPD.Z    64(R9), K1, Z9
 	VBROADCASTSD (DI), Z10
@@ -6960,9 +7225,9 @@ loop445:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop445
+	JGE          loop453
 
-done446:
+done454:
 	VBROADCASTSD alpha+16(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -6990,13 +7255,13 @@ done446:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop443
+	JGE          loop451
 
-done444:
+done452:
 	CMPQ BX, $0x00000002
-	JL   done448
+	JL   done456
 
-loop447:
+loop455:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7007,9 +7272,9 @@ loop447:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done450
+	JL     done458
 
-loop449:
+loop457:
 	VMOVUPD      (R8), Z4
 	VMOVUPD.Z    64(R8), K1, Z5
 	VBROADCASTSD (DI), Z6
@@ -7022,9 +7287,9 @@ loop449:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop449
+	JGE          loop457
 
-done450:
+done458:
 	VBROADCASTSD alpha+16(FP), Z4
 	VFMADD213PD  (AX), Z4, Z0
 	VMOVUPD      Z0, (AX)
@@ -7040,13 +7305,13 @@ done450:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop447
+	JGE          loop455
 
-done448:
+done456:
 	CMPQ BX, $0x00000001
-	JL   done452
+	JL   done460
 
-loop451:
+loop459:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	MOVQ   SI, DI
@@ -7054,9 +7319,9 @@ loop451:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done454
+	JL     done462
 
-loop453:
+loop461:
 	VMOVUPD      (R8), Z2
 	VMOVUPD.Z    64(R8), K1, Z3
 	VBROADCASTSD (DI), Z4
@@ -7066,9 +7331,9 @@ loop453:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop453
+	JGE          loop461
 
-done454:
+done462:
 	VBROADCASTSD alpha+16(FP), Z2
 	VFMADD213PD  (AX), Z2, Z0
 	VMOVUPD      Z0, (AX)
@@ -7078,14 +7343,14 @@ done454:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop451
+	JGE          loop459
 
-done452:
-	JMP covered420
+done460:
+	JMP covered428
 
-wider438:
+wider446:
 	CMPQ  BX, $0x00000018
-	JG    wider455
+	JG    wider463
 	SUBQ  $0x00000010, BX
 	XORQ  SI, SI
 	BTSQ  BX, SI
@@ -7094,9 +7359,9 @@ wider438:
 	MOVQ  rows+64(FP), BX
 	MOVQ  a+24(FP), SI
 	CMPQ  BX, $0x00000006
-	JL    done457
+	JL    done465
 
-loop456:
+loop464:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7126,9 +7391,9 @@ loop456:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done459
+	JL     done467
 
-loop458:
+loop466:
 	VMOVUPD      (R9), Z18
 	VMOVUPD      64(R9), Z19
 	VMOVUPD.Z    128(R9), K1, Z20
@@ -7161,9 +7426,9 @@ loop458:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop458
+	JGE          loop466
 
-done459:
+done467:
 	VBROADCASTSD alpha+16(FP), Z18
 	VFMADD213PD  (AX), Z18, Z0
 	VMOVUPD      Z0, (AX)
@@ -7215,13 +7480,13 @@ done459:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop456
+	JGE          loop464
 
-done457:
+done465:
 	CMPQ BX, $0x00000004
-	JL   done461
+	JL   done469
 
-loop460:
+loop468:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7243,9 +7508,9 @@ loop460:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done463
+	JL     done471
 
-loop462:
+loop470:
 	VMOVUPD      (R9), Z12
 	VMOVUPD      64(R9), Z13
 	VMOVUPD.Z    128(R9), K1, Z14
@@ -7270,9 +7535,9 @@ loop462:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop462
+	JGE          loop470
 
-done463:
+done471:
 	VBROADCASTSD alpha+16(FP), Z12
 	VFMADD213PD  (AX), Z12, Z0
 	VMOVUPD      Z0, (AX)
@@ -7308,13 +7573,13 @@ done463:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop460
+	JGE          loop468
 
-done461:
+done469:
 	CMPQ BX, $0x00000002
-	JL   done465
+	JL   done473
 
-loop464:
+loop472:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7327,9 +7592,9 @@ loop464:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done467
+	JL     done475
 
-loop466:
+loop474:
 	VMOVUPD      (R8), Z6
 	VMOVUPD      64(R8), Z7
 	VMOVUPD.Z    128(R8), K1, Z8
@@ -7345,9 +7610,9 @@ loop466:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop466
+	JGE          loop474
 
-done467:
+done475:
 	VBROADCASTSD alpha+16(FP), Z6
 	VFMADD213PD  (AX), Z6, Z0
 	VMOVUPD      Z0, (AX)
@@ -7367,13 +7632,13 @@ done467:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop464
+	JGE          loop472
 
-done465:
+done473:
 	CMPQ BX, $0x00000001
-	JL   done469
+	JL   done477
 
-loop468:
+loop476:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7382,9 +7647,9 @@ loop468:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done471
+	JL     done479
 
-loop470:
+loop478:
 	VMOVUPD      (R8), Z3
 	VMOVUPD      64(R8), Z4
 	VMOVUPD.Z    128(R8), K1, Z5
@@ -7396,9 +7661,9 @@ loop470:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop470
+	JGE          loop478
 
-done471:
+done479:
 	VBROADCASTSD alpha+16(FP), Z3
 	VFMADD213PD  (AX), Z3, Z0
 	VMOVUPD      Z0, (AX)
@@ -7410,12 +7675,12 @@ done471:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop468
+	JGE          loop476
 
-done469:
-	JMP covered420
+done477:
+	JMP covered428
 
-wider455:
+wider463:
 	SUBQ  $0x00000018, BX
 	XORQ  SI, SI
 	BTSQ  BX, SI
@@ -7424,9 +7689,9 @@ wider455:
 	MOVQ  rows+64(FP), BX
 	MOVQ  a+24(FP), SI
 	CMPQ  BX, $0x00000006
-	JL    done474
+	JL    done482
 
-loop473:
+loop481:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7462,9 +7727,9 @@ loop473:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done476
+	JL     done484
 
-loop475:
+loop483:
 	VMOVUPD      (R9), Z24
 	VMOVUPD      64(R9), Z25
 	VMOVUPD      128(R9), Z26
@@ -7504,9 +7769,9 @@ loop475:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop475
+	JGE          loop483
 
-done476:
+done484:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -7570,13 +7835,13 @@ done476:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop473
+	JGE          loop481
 
-done474:
+done482:
 	CMPQ BX, $0x00000004
-	JL   done478
+	JL   done486
 
-loop477:
+loop485:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7602,9 +7867,9 @@ loop477:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done480
+	JL     done488
 
-loop479:
+loop487:
 	VMOVUPD      (R9), Z16
 	VMOVUPD      64(R9), Z17
 	VMOVUPD      128(R9), Z18
@@ -7634,9 +7899,9 @@ loop479:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop479
+	JGE          loop487
 
-done480:
+done488:
 	VBROADCASTSD alpha+16(FP), Z16
 	VFMADD213PD  (AX), Z16, Z0
 	VMOVUPD      Z0, (AX)
@@ -7680,13 +7945,13 @@ done480:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop477
+	JGE          loop485
 
-done478:
+done486:
 	CMPQ BX, $0x00000002
-	JL   done482
+	JL   done490
 
-loop481:
+loop489:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7701,9 +7966,9 @@ loop481:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done484
+	JL     done492
 
-loop483:
+loop491:
 	VMOVUPD      (R8), Z8
 	VMOVUPD      64(R8), Z9
 	VMOVUPD      128(R8), Z10
@@ -7722,9 +7987,9 @@ loop483:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop483
+	JGE          loop491
 
-done484:
+done492:
 	VBROADCASTSD alpha+16(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -7748,13 +8013,13 @@ done484:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop481
+	JGE          loop489
 
-done482:
+done490:
 	CMPQ BX, $0x00000001
-	JL   done486
+	JL   done494
 
-loop485:
+loop493:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7764,9 +8029,9 @@ loop485:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done488
+	JL     done496
 
-loop487:
+loop495:
 	VMOVUPD      (R8), Z4
 	VMOVUPD      64(R8), Z5
 	VMOVUPD      128(R8), Z6
@@ -7780,9 +8045,9 @@ loop487:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop487
+	JGE          loop495
 
-done488:
+done496:
 	VBROADCASTSD alpha+16(FP), Z4
 	VFMADD213PD  (AX), Z4, Z0
 	VMOVUPD      Z0, (AX)
@@ -7796,10 +8061,10 @@ done488:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop485
+	JGE          loop493
 
-done486:
-covered420:
+done494:
+covered428:
 	VZEROUPPER
 	RET
 
@@ -7813,9 +8078,9 @@ TEXT ·sweepAVX512(SB), NOSPLIT, $0-56
 	MOVQ carry+32(FP), BX
 	MOVQ cols+48(FP), SI
 	CMPQ SI, $0x00000020
-	JL   done490
+	JL   done498
 
-loop489:
+loop497:
 	VMOVUPD (BX), Z0
 	VMOVUPD 64(BX), Z1
 	VMOVUPD 128(BX), Z2
@@ -7825,9 +8090,9 @@ loop489:
 	MOVQ    weights+40(FP), R9
 	MOVQ    rows+24(FP), R10
 	CMPQ    R10, $0x00000001
-	JL      done492
+	JL      done500
 
-loop491:
+loop499:
 	VBROADCASTSD (R9), Z4
 	VBROADCASTSD 8(R9), Z5
 	VBROADCASTSD 16(R9), Z6
@@ -7856,9 +8121,9 @@ loop491:
 	ADDQ         DX, R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop491
+	JGE          loop499
 
-done492:
+done500:
 	VMOVUPD Z0, (BX)
 	VMOVUPD Z1, 64(BX)
 	VMOVUPD Z2, 128(BX)
@@ -7868,13 +8133,13 @@ done492:
 	ADDQ    $0x00000100, BX
 	SUBQ    $0x00000020, SI
 	CMPQ    SI, $0x00000020
-	JGE     loop489
+	JGE     loop497
 
-done490:
+done498:
 	TESTQ     SI, SI
-	JZ        covered493
+	JZ        covered501
 	CMPQ      SI, $0x00000008
-	JG        wider494
+	JG        wider502
 	SUBQ      $0x00000000, SI
 	XORQ      DI, DI
 	BTSQ      SI, DI
@@ -7885,9 +8150,9 @@ done490:
 	MOVQ      weights+40(FP), SI
 	MOVQ      rows+24(FP), DI
 	CMPQ      DI, $0x00000001
-	JL        done496
+	JL        done504
 
-loop495:
+loop503:
 	VBROADCASTSD (SI), Z1
 	VBROADCASTSD 8(SI), Z2
 	VBROADCASTSD 16(SI), Z3
@@ -7901,15 +8166,15 @@ loop495:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop495
+	JGE          loop503
 
-done496:
+done504:
 	VMOVUPD Z0, K1, (BX)
-	JMP     covered493
+	JMP     covered501
 
-wider494:
+wider502:
 	CMPQ      SI, $0x00000010
-	JG        wider497
+	JG        wider505
 	SUBQ      $0x00000008, SI
 	XORQ      DI, DI
 	BTSQ      SI, DI
@@ -7921,9 +8186,9 @@ wider494:
 	MOVQ      weights+40(FP), SI
 	MOVQ      rows+24(FP), DI
 	CMPQ      DI, $0x00000001
-	JL        done499
+	JL        done507
 
-loop498:
+loop506:
 	VBROADCASTSD (SI), Z2
 	VBROADCASTSD 8(SI), Z3
 	VBROADCASTSD 16(SI), Z4
@@ -7942,16 +8207,16 @@ loop498:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop498
+	JGE          loop506
 
-done499:
+done507:
 	VMOVUPD Z0, (BX)
 	VMOVUPD Z1, K1, 64(BX)
-	JMP     covered493
+	JMP     covered501
 
-wider497:
+wider505:
 	CMPQ      SI, $0x00000018
-	JG        wider500
+	JG        wider508
 	SUBQ      $0x00000010, SI
 	XORQ      DI, DI
 	BTSQ      SI, DI
@@ -7964,9 +8229,9 @@ wider497:
 	MOVQ      weights+40(FP), SI
 	MOVQ      rows+24(FP), DI
 	CMPQ      DI, $0x00000001
-	JL        done502
+	JL        done510
 
-loop501:
+loop509:
 	VBROADCASTSD (SI), Z3
 	VBROADCASTSD 8(SI), Z4
 	VBROADCASTSD 16(SI), Z5
@@ -7990,15 +8255,15 @@ loop501:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop501
+	JGE          loop509
 
-done502:
+done510:
 	VMOVUPD Z0, (BX)
 	VMOVUPD Z1, 64(BX)
 	VMOVUPD Z2, K1, 128(BX)
-	JMP     covered493
+	JMP     covered501
 
-wider500:
+wider508:
 	SUBQ      $0x00000018, SI
 	XORQ      DI, DI
 	BTSQ      SI, DI
@@ -8012,9 +8277,9 @@ wider500:
 	MOVQ      weights+40(FP), SI
 	MOVQ      rows+24(FP), DI
 	CMPQ      DI, $0x00000001
-	JL        done505
+	JL        done513
 
-loop504:
+loop512:
 	VBROADCASTSD (SI), Z4
 	VBROADCASTSD 8(SI), Z5
 	VBROADCASTSD 16(SI), Z6
@@ -8043,15 +8308,15 @@ loop504:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop504
+	JGE          loop512
 
-done505:
+done513:
 	VMOVUPD Z0, (BX)
 	VMOVUPD Z1, 64(BX)
 	VMOVUPD Z2, 128(BX)
 	VMOVUPD Z3, K1, 192(BX)
 
-covered493:
+covered501:
 	VZEROUPPER
 	RET
 
@@ -8067,9 +8332,9 @@ TEXT ·screenAVX512(SB), NOSPLIT, $0-64
 	VMOVD        SI, X0
 	VBROADCASTSS X0, Z0
 	CMPQ         CX, $0x00000008
-	JL           done507
+	JL           done515
 
-loop506:
+loop514:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
@@ -8092,9 +8357,9 @@ loop506:
 	MOVQ   x+16(FP), R9
 	MOVQ   cols+48(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done509
+	JL     done517
 
-loop508:
+loop516:
 	VBROADCASTSS (R9), Z9
 	VFMADD231PS  (SI), Z9, Z1
 	VFMADD231PS  (SI)(DX*1), Z9, Z2
@@ -8110,9 +8375,9 @@ loop508:
 	ADDQ         $0x40, R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop508
+	JGE          loop516
 
-done509:
+done517:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -8167,13 +8432,13 @@ done509:
 	ADDQ    $0x00000200, BX
 	SUBQ    $0x00000008, CX
 	CMPQ    CX, $0x00000008
-	JGE     loop506
+	JGE     loop514
 
-done507:
+done515:
 	CMPQ CX, $0x00000004
-	JL   done511
+	JL   done519
 
-loop510:
+loop518:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
@@ -8187,9 +8452,9 @@ loop510:
 	MOVQ   x+16(FP), R8
 	MOVQ   cols+48(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done513
+	JL     done521
 
-loop512:
+loop520:
 	VBROADCASTSS (R8), Z5
 	VFMADD231PS  (SI), Z5, Z1
 	VFMADD231PS  (SI)(DX*1), Z5, Z2
@@ -8200,9 +8465,9 @@ loop512:
 	ADDQ         $0x40, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop512
+	JGE          loop520
 
-done513:
+done521:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -8233,13 +8498,13 @@ done513:
 	ADDQ    $0x00000100, BX
 	SUBQ    $0x00000004, CX
 	CMPQ    CX, $0x00000004
-	JGE     loop510
+	JGE     loop518
 
-done511:
+done519:
 	CMPQ CX, $0x00000002
-	JL   done515
+	JL   done523
 
-loop514:
+loop522:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	MOVQ   AX, SI
@@ -8248,9 +8513,9 @@ loop514:
 	MOVQ   x+16(FP), DI
 	MOVQ   cols+48(FP), R8
 	CMPQ   R8, $0x00000001
-	JL     done517
+	JL     done525
 
-loop516:
+loop524:
 	VBROADCASTSS (DI), Z3
 	VFMADD231PS  (SI), Z3, Z1
 	VFMADD231PS  (SI)(DX*1), Z3, Z2
@@ -8258,9 +8523,9 @@ loop516:
 	ADDQ         $0x40, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop516
+	JGE          loop524
 
-done517:
+done525:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -8279,31 +8544,31 @@ done517:
 	ADDQ    $0x00000080, BX
 	SUBQ    $0x00000002, CX
 	CMPQ    CX, $0x00000002
-	JGE     loop514
+	JGE     loop522
 
-done515:
+done523:
 	CMPQ CX, $0x00000001
-	JL   done519
+	JL   done527
 
-loop518:
+loop526:
 	VXORPD Z1, Z1, Z1
 	MOVQ   AX, SI
 	ADDQ   DX, AX
 	MOVQ   x+16(FP), DI
 	MOVQ   cols+48(FP), R8
 	CMPQ   R8, $0x00000001
-	JL     done521
+	JL     done529
 
-loop520:
+loop528:
 	VBROADCASTSS (DI), Z2
 	VFMADD231PS  (SI), Z2, Z1
 	ADDQ         $0x04, DI
 	ADDQ         $0x40, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop520
+	JGE          loop528
 
-done521:
+done529:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -8316,9 +8581,9 @@ done521:
 	ADDQ    $0x00000040, BX
 	SUBQ    $0x00000001, CX
 	CMPQ    CX, $0x00000001
-	JGE     loop518
+	JGE     loop526
 
-done519:
+done527:
 	VSHUFF32X4 $0x4e, Z0, Z0, Z1
 	VMAXPS     Z1, Z0, Z0
 	VSHUFF32X4 $0xb1, Z0, Z0, Z1
@@ -8331,7 +8596,7 @@ done519:
 	XORQ       CX, CX
 	SHRQ       $0x02, BX
 
-find522:
+find530:
 	SUBQ    $0x10, BX
 	VCMPPS  $0x00, (AX)(BX*4), Z0, K1
 	KMOVW   K1, DX
@@ -8339,8 +8604,305 @@ find522:
 	LEAQ    (DX)(BX*1), DX
 	CMOVQCC DX, CX
 	TESTQ   BX, BX
-	JG      find522
+	JG      find530
 	MOVQ    CX, row+56(FP)
+	VZEROUPPER
+	RET
+
+// func spreadRowsAVX512(center *float64, radius *float64, a *float64, stride int, list *int32, rows int, x *float64, w *float64, cols int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·spreadRowsAVX512(SB), NOSPLIT, $8-72
+	MOVQ         center+0(FP), AX
+	MOVQ         radius+8(FP), CX
+	MOVQ         a+16(FP), DX
+	MOVQ         stride+24(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         list+32(FP), SI
+	MOVQ         $0x7fffffffffffffff, DI
+	VMOVQ        DI, X0
+	VBROADCASTSD X0, Z0
+	MOVQ         rows+40(FP), DI
+	CMPQ         DI, $0x00000004
+	JL           done532
+
+loop531:
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	VXORPD  Z7, Z7, Z7
+	VXORPD  Z8, Z8, Z8
+	MOVQ    x+48(FP), R8
+	MOVQ    w+56(FP), R9
+	MOVLQSX (SI), R10
+	ADDQ    $0x04, SI
+	IMULQ   BX, R10
+	ADDQ    DX, R10
+	MOVLQSX (SI), R11
+	ADDQ    $0x04, SI
+	IMULQ   BX, R11
+	ADDQ    DX, R11
+	MOVLQSX (SI), R12
+	ADDQ    $0x04, SI
+	IMULQ   BX, R12
+	ADDQ    DX, R12
+	MOVLQSX (SI), R13
+	ADDQ    $0x04, SI
+	IMULQ   BX, R13
+	ADDQ    DX, R13
+	MOVQ    cols+64(FP), R15
+	XORQ    R14, R14
+	CMPQ    R15, $0x00000008
+	JL      done534
+
+loop533:
+	VMOVUPD     (R8)(R14*8), Z9
+	VMOVUPD     (R9)(R14*8), Z10
+	VMOVUPD     (R10)(R14*8), Z11
+	VFMADD231PD Z9, Z11, Z1
+	VANDPD      Z0, Z11, Z11
+	VFMADD231PD Z10, Z11, Z5
+	VMOVUPD     (R11)(R14*8), Z11
+	VFMADD231PD Z9, Z11, Z2
+	VANDPD      Z0, Z11, Z11
+	VFMADD231PD Z10, Z11, Z6
+	VMOVUPD     (R12)(R14*8), Z11
+	VFMADD231PD Z9, Z11, Z3
+	VANDPD      Z0, Z11, Z11
+	VFMADD231PD Z10, Z11, Z7
+	VMOVUPD     (R13)(R14*8), Z11
+	VFMADD231PD Z9, Z11, Z4
+	VANDPD      Z0, Z11, Z11
+	VFMADD231PD Z10, Z11, Z8
+	ADDQ        $0x08, R14
+	SUBQ        $0x00000008, R15
+	CMPQ        R15, $0x00000008
+	JGE         loop533
+
+done534:
+	TESTQ       R15, R15
+	JZ          spread535
+	XORQ        BP, BP
+	BTSQ        R15, BP
+	DECQ        BP
+	KMOVW       BP, K1
+	VMOVUPD.Z   (R8)(R14*8), K1, Z9
+	VMOVUPD.Z   (R9)(R14*8), K1, Z10
+	VMOVUPD.Z   (R10)(R14*8), K1, Z11
+	VFMADD231PD Z9, Z11, Z1
+	VANDPD      Z0, Z11, Z11
+	VFMADD231PD Z10, Z11, Z5
+	VMOVUPD.Z   (R11)(R14*8), K1, Z11
+	VFMADD231PD Z9, Z11, Z2
+	VANDPD      Z0, Z11, Z11
+	VFMADD231PD Z10, Z11, Z6
+	VMOVUPD.Z   (R12)(R14*8), K1, Z11
+	VFMADD231PD Z9, Z11, Z3
+	VANDPD      Z0, Z11, Z11
+	VFMADD231PD Z10, Z11, Z7
+	VMOVUPD.Z   (R13)(R14*8), K1, Z11
+	VFMADD231PD Z9, Z11, Z4
+	VANDPD      Z0, Z11, Z11
+	VFMADD231PD Z10, Z11, Z8
+
+spread535:
+	VEXTRACTF64X4 $0x01, Z1, Y9
+	VADDPD        Y9, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y9
+	VADDPD        Y9, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y9
+	VADDPD        Y9, Y3, Y3
+	VEXTRACTF64X4 $0x01, Z4, Y9
+	VADDPD        Y9, Y4, Y4
+	VHADDPD       Y2, Y1, Y1
+	VHADDPD       Y4, Y3, Y3
+	VPERM2F128    $0x21, Y3, Y1, Y2
+	VBLENDPD      $0x0c, Y3, Y1, Y1
+	VADDPD        Y2, Y1, Y1
+	VMOVUPD       Y1, (AX)
+	ADDQ          $0x20, AX
+	VEXTRACTF64X4 $0x01, Z5, Y1
+	VADDPD        Y1, Y5, Y5
+	VEXTRACTF64X4 $0x01, Z6, Y1
+	VADDPD        Y1, Y6, Y6
+	VEXTRACTF64X4 $0x01, Z7, Y1
+	VADDPD        Y1, Y7, Y7
+	VEXTRACTF64X4 $0x01, Z8, Y1
+	VADDPD        Y1, Y8, Y8
+	VHADDPD       Y6, Y5, Y5
+	VHADDPD       Y8, Y7, Y7
+	VPERM2F128    $0x21, Y7, Y5, Y6
+	VBLENDPD      $0x0c, Y7, Y5, Y5
+	VADDPD        Y6, Y5, Y5
+	VMOVUPD       Y5, (CX)
+	ADDQ          $0x20, CX
+	SUBQ          $0x00000004, DI
+	CMPQ          DI, $0x00000004
+	JGE           loop531
+
+done532:
+	VZEROUPPER
+	RET
+
+// func spreadBandAVX512(center *float64, radius *float64, a *float64, stride int, x *float64, w *float64, cols int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·spreadBandAVX512(SB), NOSPLIT, $0-56
+	MOVQ         a+16(FP), AX
+	MOVQ         stride+24(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x7fffffffffffffff, DX
+	VMOVQ        DX, X0
+	VBROADCASTSD X0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VXORPD       Z6, Z6, Z6
+	VXORPD       Z7, Z7, Z7
+	VXORPD       Z8, Z8, Z8
+	MOVQ         x+32(FP), DX
+	MOVQ         w+40(FP), BX
+	MOVQ         center+0(FP), SI
+	MOVQ         radius+8(FP), DI
+	MOVQ         AX, R8
+	ADDQ         CX, AX
+	MOVQ         AX, R9
+	ADDQ         CX, AX
+	MOVQ         AX, R10
+	ADDQ         CX, AX
+	MOVQ         AX, R11
+	ADDQ         CX, AX
+	MOVQ         cols+48(FP), CX
+	XORQ         AX, AX
+	CMPQ         CX, $0x00000008
+	JL           done537
+
+loop536:
+	VMOVUPD      (DX)(AX*8), Z9
+	VMOVUPD      (BX)(AX*8), Z10
+	VMOVUPD      (SI)(AX*8), Z11
+	VMOVUPD      (DI)(AX*8), Z12
+	VMOVUPD      (R8)(AX*8), Z13
+	VFMADD231PD  Z9, Z13, Z1
+	VBROADCASTSD -32(DX), Z14
+	VFMADD231PD  Z14, Z13, Z11
+	VANDPD       Z0, Z13, Z13
+	VFMADD231PD  Z10, Z13, Z5
+	VBROADCASTSD -32(BX), Z14
+	VFMADD231PD  Z14, Z13, Z12
+	VMOVUPD      (R9)(AX*8), Z13
+	VFMADD231PD  Z9, Z13, Z2
+	VBROADCASTSD -24(DX), Z14
+	VFMADD231PD  Z14, Z13, Z11
+	VANDPD       Z0, Z13, Z13
+	VFMADD231PD  Z10, Z13, Z6
+	VBROADCASTSD -24(BX), Z14
+	VFMADD231PD  Z14, Z13, Z12
+	VMOVUPD      (R10)(AX*8), Z13
+	VFMADD231PD  Z9, Z13, Z3
+	VBROADCASTSD -16(DX), Z14
+	VFMADD231PD  Z14, Z13, Z11
+	VANDPD       Z0, Z13, Z13
+	VFMADD231PD  Z10, Z13, Z7
+	VBROADCASTSD -16(BX), Z14
+	VFMADD231PD  Z14, Z13, Z12
+	VMOVUPD      (R11)(AX*8), Z13
+	VFMADD231PD  Z9, Z13, Z4
+	VBROADCASTSD -8(DX), Z9
+	VFMADD231PD  Z9, Z13, Z11
+	VANDPD       Z0, Z13, Z13
+	VFMADD231PD  Z10, Z13, Z8
+	VBROADCASTSD -8(BX), Z9
+	VFMADD231PD  Z9, Z13, Z12
+	VMOVUPD      Z11, (SI)(AX*8)
+	VMOVUPD      Z12, (DI)(AX*8)
+	ADDQ         $0x08, AX
+	SUBQ         $0x00000008, CX
+	CMPQ         CX, $0x00000008
+	JGE          loop536
+
+done537:
+	TESTQ        CX, CX
+	JZ           spread538
+	XORQ         R12, R12
+	BTSQ         CX, R12
+	DECQ         R12
+	KMOVW        R12, K1
+	VMOVUPD.Z    (DX)(AX*8), K1, Z9
+	VMOVUPD.Z    (BX)(AX*8), K1, Z10
+	VMOVUPD.Z    (SI)(AX*8), K1, Z11
+	VMOVUPD.Z    (DI)(AX*8), K1, Z12
+	VMOVUPD.Z    (R8)(AX*8), K1, Z13
+	VFMADD231PD  Z9, Z13, Z1
+	VBROADCASTSD -32(DX), Z14
+	VFMADD231PD  Z14, Z13, Z11
+	VANDPD       Z0, Z13, Z13
+	VFMADD231PD  Z10, Z13, Z5
+	VBROADCASTSD -32(BX), Z14
+	VFMADD231PD  Z14, Z13, Z12
+	VMOVUPD.Z    (R9)(AX*8), K1, Z13
+	VFMADD231PD  Z9, Z13, Z2
+	VBROADCASTSD -24(DX), Z14
+	VFMADD231PD  Z14, Z13, Z11
+	VANDPD       Z0, Z13, Z13
+	VFMADD231PD  Z10, Z13, Z6
+	VBROADCASTSD -24(BX), Z14
+	VFMADD231PD  Z14, Z13, Z12
+	VMOVUPD.Z    (R10)(AX*8), K1, Z13
+	VFMADD231PD  Z9, Z13, Z3
+	VBROADCASTSD -16(DX), Z14
+	VFMADD231PD  Z14, Z13, Z11
+	VANDPD       Z0, Z13, Z13
+	VFMADD231PD  Z10, Z13, Z7
+	VBROADCASTSD -16(BX), Z14
+	VFMADD231PD  Z14, Z13, Z12
+	VMOVUPD.Z    (R11)(AX*8), K1, Z13
+	VFMADD231PD  Z9, Z13, Z4
+	VBROADCASTSD -8(DX), Z9
+	VFMADD231PD  Z9, Z13, Z11
+	VANDPD       Z0, Z13, Z13
+	VFMADD231PD  Z10, Z13, Z8
+	VBROADCASTSD -8(BX), Z0
+	VFMADD231PD  Z0, Z13, Z12
+	VMOVUPD      Z11, K1, (SI)(AX*8)
+	VMOVUPD      Z12, K1, (DI)(AX*8)
+
+spread538:
+	MOVQ          center+0(FP), AX
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y0, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y0, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y0, Y3, Y3
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y0, Y4, Y4
+	VHADDPD       Y2, Y1, Y1
+	VHADDPD       Y4, Y3, Y3
+	VPERM2F128    $0x21, Y3, Y1, Y2
+	VBLENDPD      $0x0c, Y3, Y1, Y1
+	VADDPD        Y2, Y1, Y1
+	VADDPD        -32(AX), Y1, Y1
+	VMOVUPD       Y1, -32(AX)
+	MOVQ          radius+8(FP), AX
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y0, Y5, Y5
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VADDPD        Y0, Y6, Y6
+	VEXTRACTF64X4 $0x01, Z7, Y0
+	VADDPD        Y0, Y7, Y7
+	VEXTRACTF64X4 $0x01, Z8, Y0
+	VADDPD        Y0, Y8, Y8
+	VHADDPD       Y6, Y5, Y5
+	VHADDPD       Y8, Y7, Y7
+	VPERM2F128    $0x21, Y7, Y5, Y6
+	VBLENDPD      $0x0c, Y7, Y5, Y5
+	VADDPD        Y6, Y5, Y5
+	VADDPD        -32(AX), Y5, Y5
+	VMOVUPD       Y5, -32(AX)
 	VZEROUPPER
 	RET
 
@@ -8357,7 +8919,7 @@ TEXT ·penalty3AVX512(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum523:
+sum539:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -8385,7 +8947,7 @@ sum523:
 	VXORPD       Z5, Z5, Z5
 	XORQ         R9, R9
 
-across525:
+across541:
 	VMULPD        (SI)(R9*1), Z2, Z6
 	VFMADD231PD   (DI)(R9*1), Z3, Z6
 	VFMADD231PD   (R8)(R9*1), Z4, Z6
@@ -8393,7 +8955,7 @@ across525:
 	VFMADD231PD   Z6, Z6, Z5
 	ADDQ          $0x40, R9
 	CMPQ          R9, CX
-	JL            across525
+	JL            across541
 	VEXTRACTF64X4 $0x01, Z5, Y6
 	VADDPD        Y6, Y5, Y5
 	VEXTRACTF128  $0x01, Y5, X6
@@ -8408,7 +8970,7 @@ across525:
 	VMOVSD        X5, (R9)(BX*8)
 	VXORPD        X6, X6, X6
 	VUCOMISD      X6, X5
-	JLS           next524
+	JLS           next540
 	VFMADD231SD   X5, X5, X1
 	VBROADCASTSD  X5, Z5
 	MOVQ          dst+0(FP), R9
@@ -8418,7 +8980,7 @@ across525:
 	ADDQ          R9, R8
 	XORQ          R9, R9
 
-across526:
+across542:
 	VMULPD       (DX)(R9*1), Z5, Z6
 	VMOVUPD      (SI)(R9*1), Z7
 	VFNMADD231PD Z6, Z2, Z7
@@ -8431,13 +8993,13 @@ across526:
 	VMOVUPD      Z7, (R8)(R9*1)
 	ADDQ         $0x40, R9
 	CMPQ         R9, CX
-	JL           across526
+	JL           across542
 
-next524:
+next540:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum523
+	JL    sum539
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -8455,7 +9017,7 @@ TEXT ·penalty5AVX512(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum527:
+sum543:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -8499,7 +9061,7 @@ sum527:
 	VXORPD       Z7, Z7, Z7
 	XORQ         R11, R11
 
-across529:
+across545:
 	VMULPD        (SI)(R11*1), Z2, Z8
 	VFMADD231PD   (DI)(R11*1), Z3, Z8
 	VFMADD231PD   (R8)(R11*1), Z4, Z8
@@ -8509,7 +9071,7 @@ across529:
 	VFMADD231PD   Z8, Z8, Z7
 	ADDQ          $0x40, R11
 	CMPQ          R11, CX
-	JL            across529
+	JL            across545
 	VEXTRACTF64X4 $0x01, Z7, Y8
 	VADDPD        Y8, Y7, Y7
 	VEXTRACTF128  $0x01, Y7, X8
@@ -8524,7 +9086,7 @@ across529:
 	VMOVSD        X7, (R11)(BX*8)
 	VXORPD        X8, X8, X8
 	VUCOMISD      X8, X7
-	JLS           next528
+	JLS           next544
 	VFMADD231SD   X7, X7, X1
 	VBROADCASTSD  X7, Z7
 	MOVQ          dst+0(FP), R11
@@ -8536,7 +9098,7 @@ across529:
 	ADDQ          R11, R10
 	XORQ          R11, R11
 
-across530:
+across546:
 	VMULPD       (DX)(R11*1), Z7, Z8
 	VMOVUPD      (SI)(R11*1), Z9
 	VFNMADD231PD Z8, Z2, Z9
@@ -8555,13 +9117,13 @@ across530:
 	VMOVUPD      Z9, (R10)(R11*1)
 	ADDQ         $0x40, R11
 	CMPQ         R11, CX
-	JL           across530
+	JL           across546
 
-next528:
+next544:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum527
+	JL    sum543
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -8579,7 +9141,7 @@ TEXT ·penalty7AVX512(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum531:
+sum547:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -8639,7 +9201,7 @@ sum531:
 	VXORPD       Z9, Z9, Z9
 	XORQ         R13, R13
 
-across533:
+across549:
 	VMULPD        (SI)(R13*1), Z2, Z10
 	VFMADD231PD   (DI)(R13*1), Z3, Z10
 	VFMADD231PD   (R8)(R13*1), Z4, Z10
@@ -8651,7 +9213,7 @@ across533:
 	VFMADD231PD   Z10, Z10, Z9
 	ADDQ          $0x40, R13
 	CMPQ          R13, CX
-	JL            across533
+	JL            across549
 	VEXTRACTF64X4 $0x01, Z9, Y10
 	VADDPD        Y10, Y9, Y9
 	VEXTRACTF128  $0x01, Y9, X10
@@ -8666,7 +9228,7 @@ across533:
 	VMOVSD        X9, (R13)(BX*8)
 	VXORPD        X10, X10, X10
 	VUCOMISD      X10, X9
-	JLS           next532
+	JLS           next548
 	VFMADD231SD   X9, X9, X1
 	VBROADCASTSD  X9, Z9
 	MOVQ          dst+0(FP), R13
@@ -8680,7 +9242,7 @@ across533:
 	ADDQ          R13, R12
 	XORQ          R13, R13
 
-across534:
+across550:
 	VMULPD       (DX)(R13*1), Z9, Z10
 	VMOVUPD      (SI)(R13*1), Z11
 	VFNMADD231PD Z10, Z2, Z11
@@ -8705,13 +9267,13 @@ across534:
 	VMOVUPD      Z11, (R12)(R13*1)
 	ADDQ         $0x40, R13
 	CMPQ         R13, CX
-	JL           across534
+	JL           across550
 
-next532:
+next548:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum531
+	JL    sum547
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -8726,18 +9288,18 @@ TEXT ·projectRowsAVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+24(FP), SI
 	CMPQ SI, $0x00000001
-	JL   done536
+	JL   done552
 
-loop535:
+loop551:
 	VXORPD Z0, Z0, Z0
 	XORQ   DI, DI
 
-across537:
+across553:
 	VMOVUPD       (AX)(DI*1), Z1
 	VFMADD231PD   (CX)(DI*1), Z1, Z0
 	ADDQ          $0x40, DI
 	CMPQ          DI, BX
-	JL            across537
+	JL            across553
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -8748,21 +9310,21 @@ across537:
 	VBROADCASTSD  X0, Z0
 	XORQ          DI, DI
 
-across538:
+across554:
 	VMOVUPD      (AX)(DI*1), Z1
 	VFNMADD231PD (CX)(DI*1), Z0, Z1
 	VMOVUPD      Z1, (AX)(DI*1)
 	ADDQ         $0x40, DI
 	CMPQ         DI, BX
-	JL           across538
+	JL           across554
 	ADDQ         BX, AX
 	ADDQ         BX, CX
 	ADDQ         $0x08, DX
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop535
+	JGE          loop551
 
-done536:
+done552:
 	VZEROUPPER
 	RET
 
@@ -8780,20 +9342,20 @@ TEXT ·stepRowsAVX512(SB), NOSPLIT, $0-48
 	VBROADCASTSD X1, Z1
 	MOVQ         rows+32(FP), SI
 	CMPQ         SI, $0x00000001
-	JL           done540
+	JL           done556
 
-loop539:
+loop555:
 	VXORPD Z2, Z2, Z2
 	XORQ   DI, DI
 
-across541:
+across557:
 	VMOVUPD       (CX)(DI*1), Z3
 	VFMADD231PD   (DX)(DI*1), Z0, Z3
 	VMOVUPD       Z3, (AX)(DI*1)
 	VFMADD231PD   Z3, Z3, Z2
 	ADDQ          $0x40, DI
 	CMPQ          DI, BX
-	JL            across541
+	JL            across557
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VADDPD        Y3, Y2, Y2
 	VEXTRACTF128  $0x01, Y2, X3
@@ -8805,20 +9367,20 @@ across541:
 	VBROADCASTSD  X2, Z2
 	XORQ          DI, DI
 
-across542:
+across558:
 	VMULPD  (AX)(DI*1), Z2, Z3
 	VMOVUPD Z3, (AX)(DI*1)
 	ADDQ    $0x40, DI
 	CMPQ    DI, BX
-	JL      across542
+	JL      across558
 	ADDQ    BX, AX
 	ADDQ    BX, CX
 	ADDQ    BX, DX
 	SUBQ    $0x00000001, SI
 	CMPQ    SI, $0x00000001
-	JGE     loop539
+	JGE     loop555
 
-done540:
+done556:
 	VZEROUPPER
 	RET
 
@@ -8832,26 +9394,26 @@ TEXT ·scaleRowsAVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+24(FP), SI
 	CMPQ SI, $0x00000001
-	JL   done544
+	JL   done560
 
-loop543:
+loop559:
 	VBROADCASTSD (DX), Z0
 	XORQ         DI, DI
 
-across545:
+across561:
 	VMULPD  (CX)(DI*1), Z0, Z1
 	VMOVUPD Z1, (AX)(DI*1)
 	ADDQ    $0x40, DI
 	CMPQ    DI, BX
-	JL      across545
+	JL      across561
 	ADDQ    BX, AX
 	ADDQ    BX, CX
 	ADDQ    $0x08, DX
 	SUBQ    $0x00000001, SI
 	CMPQ    SI, $0x00000001
-	JGE     loop543
+	JGE     loop559
 
-done544:
+done560:
 	VZEROUPPER
 	RET
 
@@ -8867,9 +9429,9 @@ TEXT ·farthestAVX512(SB), NOSPLIT, $0-48
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done548
+	JL           done564
 
-loop547:
+loop563:
 	VMOVUPD     (AX), Z3
 	VFMADD231PD (CX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
@@ -8890,13 +9452,13 @@ loop547:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop547
+	JGE         loop563
 
-done548:
+done564:
 	CMPQ DX, $0x00000008
-	JL   done550
+	JL   done566
 
-loop549:
+loop565:
 	VMOVUPD     (AX), Z3
 	VFMADD231PD (CX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
@@ -8905,11 +9467,11 @@ loop549:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop549
+	JGE         loop565
 
-done550:
+done566:
 	TESTQ       DX, DX
-	JZ          done551
+	JZ          done567
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -8920,7 +9482,7 @@ done550:
 	VANDPD      Z1, Z3, Z3
 	VMAXPD      Z2, Z3, Z2
 
-done551:
+done567:
 	MOVQ          $-1, AX
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VMAXPD        Y3, Y2, Y2
@@ -8929,105 +9491,105 @@ done551:
 	VUNPCKHPD     X2, X2, X3
 	VMAXSD        X3, X2, X2
 	VUCOMISD      floor+32(FP), X2
-	JLS           found546
+	JLS           found562
 	VBROADCASTSD  X2, Z2
 	MOVQ          x+0(FP), CX
 	MOVQ          y+16(FP), DX
 	MOVQ          n+24(FP), BX
 	CMPQ          BX, $0x00000020
-	JL            done553
+	JL            done569
 
-loop552:
+loop568:
 	VMOVUPD     (CX), Z3
 	VFMADD231PD (DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later554
+	JCS         later570
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found546
+	JMP         found562
 
-later554:
+later570:
 	VMOVUPD     64(CX), Z3
 	VFMADD231PD 64(DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later555
+	JCS         later571
 	LEAQ        64(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found546
+	JMP         found562
 
-later555:
+later571:
 	VMOVUPD     128(CX), Z3
 	VFMADD231PD 128(DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later556
+	JCS         later572
 	LEAQ        128(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found546
+	JMP         found562
 
-later556:
+later572:
 	VMOVUPD     192(CX), Z3
 	VFMADD231PD 192(DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later557
+	JCS         later573
 	LEAQ        192(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found546
+	JMP         found562
 
-later557:
+later573:
 	ADDQ $0x00000100, CX
 	ADDQ $0x00000100, DX
 	SUBQ $0x00000020, BX
 	CMPQ BX, $0x00000020
-	JGE  loop552
+	JGE  loop568
 
-done553:
+done569:
 	CMPQ BX, $0x00000008
-	JL   done559
+	JL   done575
 
-loop558:
+loop574:
 	VMOVUPD     (CX), Z3
 	VFMADD231PD (DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later560
+	JCS         later576
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found546
+	JMP         found562
 
-later560:
+later576:
 	ADDQ $0x00000040, CX
 	ADDQ $0x00000040, DX
 	SUBQ $0x00000008, BX
 	CMPQ BX, $0x00000008
-	JGE  loop558
+	JGE  loop574
 
-done559:
+done575:
 	TESTQ       BX, BX
-	JZ          done561
+	JZ          done577
 	XORQ        SI, SI
 	BTSQ        BX, SI
 	DECQ        SI
@@ -9039,16 +9601,16 @@ done559:
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, DX
 	TZCNTL      DX, DX
-	JCS         later562
+	JCS         later578
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        DX, AX
-	JMP         found546
+	JMP         found562
 
-later562:
-done561:
-found546:
+later578:
+done577:
+found562:
 	MOVQ AX, index+40(FP)
 	VZEROUPPER
 	RET
@@ -9071,9 +9633,9 @@ TEXT ·packAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD 56(BX), Y7
 	MOVQ         blocks+32(FP), BX
 	CMPQ         BX, $0x00000001
-	JL           done564
+	JL           done580
 
-loop563:
+loop579:
 	MOVQ        CX, SI
 	VMULPD      (SI), Y0, Y12
 	ADDQ        DX, SI
@@ -9119,8 +9681,8 @@ loop563:
 	ADDQ        $0x00000100, AX
 	SUBQ        $0x00000001, BX
 	CMPQ        BX, $0x00000001
-	JGE         loop563
+	JGE         loop579
 
-done564:
+done580:
 	VZEROUPPER
 	RET

@@ -54,6 +54,14 @@ func screenAVX2(excess *float32, a *float32, x *float32, lower *float32, upper *
 	panic("kernel: no assembly")
 }
 
+func spreadRowsAVX2(center *float64, radius *float64, a *float64, stride int, list *int32, rows int, x *float64, w *float64, cols int) {
+	panic("kernel: no assembly")
+}
+
+func spreadBandAVX2(center *float64, radius *float64, a *float64, stride int, x *float64, w *float64, cols int) {
+	panic("kernel: no assembly")
+}
+
 func penalty3AVX2(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64 {
 	panic("kernel: no assembly")
 }
@@ -125,6 +133,14 @@ func sweepAVX512(dst *float64, src *float64, stride int, rows int, carry *float6
 }
 
 func screenAVX512(excess *float32, a *float32, x *float32, lower *float32, upper *float32, panels int, cols int) (row int) {
+	panic("kernel: no assembly")
+}
+
+func spreadRowsAVX512(center *float64, radius *float64, a *float64, stride int, list *int32, rows int, x *float64, w *float64, cols int) {
+	panic("kernel: no assembly")
+}
+
+func spreadBandAVX512(center *float64, radius *float64, a *float64, stride int, x *float64, w *float64, cols int) {
 	panic("kernel: no assembly")
 }
 

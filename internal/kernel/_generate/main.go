@@ -18,6 +18,7 @@ func main() {
 		set.gemm()
 		set.sweep()
 		set.screen()
+		set.spreadKernels()
 		set.factorKernels()
 	}
 	pack()
