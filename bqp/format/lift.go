@@ -84,7 +84,7 @@ func (t *tableau) joinRows() {
 	for _, r := range t.rows {
 		if len(rows) > 0 {
 			last := &rows[len(rows)-1]
-			if r.name == last.name+upperSuffix && math.IsInf(last.upper, 1) && math.IsInf(r.lower, -1) && slices.Equal(r.terms, last.terms) {
+			if strings.Contains(r.name, upperSuffix) && math.IsInf(last.upper, 1) && math.IsInf(r.lower, -1) && slices.Equal(r.terms, last.terms) {
 				last.upper = r.upper
 				continue
 			}
@@ -99,7 +99,7 @@ func (t *tableau) joinRows() {
 func (t *tableau) unlink() bool {
 	z, link := t.columns[len(t.columns)-1], t.rows[len(t.rows)-1]
 	last := len(link.terms) - 1
-	if z != (column{name: link.name, upper: 1, integer: true}) || !strings.HasPrefix(z.name, choicePrefix) ||
+	if z != (column{name: z.name, upper: 1, integer: true}) || !strings.HasPrefix(z.name, choicePrefix) ||
 		!link.equality() || last < 0 || link.terms[last].column != len(t.columns)-1 {
 		return false
 	}

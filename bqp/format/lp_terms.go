@@ -80,7 +80,7 @@ func (r *lpReader) expression() (terms []term, constant float64) {
 		switch {
 		case r.token.is("["):
 			r.bracket(value)
-		case written && (r.token.kind != lpName || r.atKeyword()):
+		case written && (r.token.kind != lpName || r.ahead.is(":") || r.atKeyword()):
 			constant += value
 		case r.token.isInfinity() && r.ahead.kind == lpRelation:
 			constant += value * r.number()

@@ -125,7 +125,7 @@ func (r *qplibReader) objective(quadratic bool) {
 
 func (r *qplibReader) constraints(quadratic bool) {
 	if quadratic {
-		r.list("quadratic terms in constraints", 4, func([]string) {
+		r.list("quadratic terms in constraints", 1, func([]string) {
 			r.failf("%s are not supported", unhandledSection("QCMATRIX"))
 		})
 	}

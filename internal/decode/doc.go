@@ -24,9 +24,10 @@ const (
 	// MaxCells is the most entries, zeros included, in a matrix.
 	MaxCells = 150_000_000
 
-	maxBytes  = 2<<30 - 1  // a file, packed or unpacked
-	maxDepth  = 32         // lists and maps within one another
-	maxValues = 16_000_000 // lists, maps and strings in a document
+	maxDeclared = 1_000_000  // rows or columns of a matrix that is given by its nonzero entries
+	maxBytes    = 2<<30 - 1  // a file, packed or unpacked
+	maxDepth    = 32         // lists and maps within one another
+	maxValues   = 16_000_000 // lists, maps and strings in a document
 
 	// Packed data may unpack to an allowance plus maxRatio times its own length.
 	// Arrays get more than text, as their zeros take eight bytes each.

@@ -35,6 +35,10 @@ func (f *File) Errorf(line int, format string, args ...any) error {
 	return &Error{File: f.Name, Line: line, Err: fmt.Errorf(format, args...)}
 }
 
+func errTooDeep() error {
+	return fmt.Errorf("lists and maps are nested deeper than the limit of %d", maxDepth)
+}
+
 // Quote makes text from a file fit for a message: quoted, escaped and short.
 func Quote(s string) string {
 	const most = 40
@@ -58,7 +62,7 @@ func Suggest(word string, known []string) string {
 		if min(len(word), len(k)) >= 3 && (strings.HasPrefix(word, lower) || strings.HasPrefix(lower, word)) {
 			d = min(d, 2)
 		}
-		if d < least && d < max(len(word), len(k)) {
+		if d < least && d < len(word) {
 			best, least = k, d
 		}
 	}

@@ -60,7 +60,7 @@ func ReadFile(path string) (*File, error) {
 func Read(r io.Reader, name string) (*File, error) {
 	data, err := readAll(r)
 	if err == nil && bytes.HasPrefix(data, []byte("\x1f\x8b")) {
-		data, err = gunzip(data)
+		data, err = gunzip(data, unpackLimit(textAllowance, len(data)))
 	}
 	if err == nil {
 		err = refusePacked(data)
@@ -117,8 +117,7 @@ func unpacksTooFar(limit int64) error {
 
 // gunzip measures the content in a first pass that keeps none of it, so that
 // memory is taken only for a file within the limit.
-func gunzip(packed []byte) ([]byte, error) {
-	limit := unpackLimit(textAllowance, len(packed))
+func gunzip(packed []byte, limit int64) ([]byte, error) {
 	r, err := gzip.NewReader(bytes.NewReader(packed))
 	if err != nil {
 		return nil, damaged("gzip", err)

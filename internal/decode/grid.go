@@ -109,8 +109,8 @@ func (v *Value) listedEntries() (*Value, error) {
 		if in.Err() != nil {
 			return nil, in.Err()
 		}
-		if !isWhole(shape[0]) || !isWhole(shape[1]) {
-			return nil, v.Get("shape").Errorf("expected two whole numbers within the limit of %d, found %v", MaxLength, shape)
+		if !isWhole(shape[0]) || !isWhole(shape[1]) || max(shape[0], shape[1]) > maxDeclared {
+			return nil, v.Get("shape").Errorf("expected two whole numbers within the limit of %d, found %v", maxDeclared, shape)
 		}
 		rows, cols = int(shape[0]), int(shape[1])
 		entries = read(in, "entries", func(list *Value) ([]Entry, error) { return list.triplets(rows, cols) })

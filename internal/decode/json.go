@@ -14,6 +14,8 @@ type jsonParser struct {
 	line    int
 	values  int
 	scratch []float64
+	// numbersOnly refuses strings, maps and the comments that YAML does not have.
+	numbersOnly bool
 }
 
 func parseJSON(f *File, text string) (*Value, error) {
@@ -38,6 +40,8 @@ func (p *jsonParser) peek() byte {
 			p.text = p.text[1:]
 		case c == ' ' || c == '\t':
 			p.text = p.text[1:]
+		case c == '/' && p.numbersOnly:
+			return c
 		case c == '#' || c == '/' && strings.HasPrefix(p.text, "//"):
 			_, p.text, _ = strings.Cut(p.text, "\n")
 			p.line++
@@ -109,14 +113,15 @@ func (p *jsonParser) value(v *Value, depth int) (err error) {
 		return p.file.Errorf(p.line, "the file holds more than the limit of %d lists, maps and strings", maxValues)
 	}
 	if depth > maxDepth {
-		return p.file.Errorf(p.line, "lists and maps are nested deeper than the limit of %d", maxDepth)
+		return p.file.Errorf(p.line, "%w", errTooDeep())
 	}
-	switch p.peek() {
-	case '{':
-		return p.object(v, depth)
-	case '[':
+	switch c := p.peek(); {
+	case c == '[':
 		return p.list(v, depth)
-	case '"':
+	case p.numbersOnly:
+	case c == '{':
+		return p.object(v, depth)
+	case c == '"':
 		v.kind = kindText
 		v.text, err = p.quoted()
 		return err

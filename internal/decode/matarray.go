@@ -30,7 +30,7 @@ func (m *matReader) array(v *Value, e matElement, depth int) error {
 		return errMATDamaged
 	}
 	if depth > maxDepth {
-		return fmt.Errorf("cells and structs are nested deeper than the limit of %d", maxDepth)
+		return errTooDeep()
 	}
 	if err := m.budget.spend(1, valueSize); err != nil || e.body.N == 0 {
 		return err
@@ -212,6 +212,9 @@ func (m *matReader) chars(v *Value, r io.Reader, rows, cols int) error {
 // sparse reads compressed columns: the entries' rows, where each column starts
 // among them, and their values.
 func (m *matReader) sparse(v *Value, r io.Reader, rows, cols int) error {
+	if max(rows, cols) > maxDeclared {
+		return fmt.Errorf("a sparse %d×%d matrix is beyond the limit of %d rows or columns", rows, cols, maxDeclared)
+	}
 	at, err := m.numbers(r)
 	if err != nil {
 		return err

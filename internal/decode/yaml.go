@@ -6,6 +6,7 @@ import (
 
 	"github.com/goccy/go-yaml"
 	"github.com/goccy/go-yaml/ast"
+	"github.com/goccy/go-yaml/lexer"
 	"github.com/goccy/go-yaml/parser"
 )
 
@@ -16,15 +17,21 @@ const maxAliased = 1_000_000
 // that 1e3, 1D+3 and Infinity are numbers as they are in the other formats.
 type yamlReader struct {
 	file     *File
+	prepared *yamlText
 	anchors  map[string]ast.Node
 	aliasing int // aliases being followed
 	aliased  int // values that they have added
 }
 
 func parseYAML(f *File, text string) (*Value, error) {
-	tree, err := parser.ParseBytes([]byte(text), 0, parser.AllowDuplicateMapKey())
+	prepared, err := prepareYAML(f, text)
 	if err != nil {
-		return nil, yamlError(f, err)
+		return nil, err
+	}
+	r := yamlReader{file: f, prepared: prepared, anchors: map[string]ast.Node{}}
+	tree, err := r.syntaxTree()
+	if err != nil {
+		return nil, err
 	}
 	var root *Value
 	for _, doc := range tree.Docs {
@@ -32,10 +39,9 @@ func parseYAML(f *File, text string) (*Value, error) {
 			continue
 		}
 		if root != nil {
-			return nil, f.Errorf(lineOf(doc.Body), "a second document starts here; a file holds one")
+			return nil, f.Errorf(r.lineOf(doc.Body), "a second document starts here; a file holds one")
 		}
 		root = &Value{file: f}
-		r := yamlReader{file: f, anchors: map[string]ast.Node{}}
 		if err := r.value(root, doc.Body, 0); err != nil {
 			return nil, err
 		}
@@ -46,18 +52,25 @@ func parseYAML(f *File, text string) (*Value, error) {
 	return root, nil
 }
 
-func yamlError(f *File, err error) error {
-	if e, ok := errors.AsType[yaml.Error](err); ok && e.GetToken() != nil {
-		return f.Errorf(e.GetToken().Position.Line, "not valid YAML: %.200s", e.GetMessage())
+func (r *yamlReader) syntaxTree() (*ast.File, error) {
+	tokens := lexer.Tokenize(r.prepared.text.String())
+	if err := r.prepared.check(r.file, tokens); err != nil {
+		return nil, err
 	}
-	return f.Errorf(0, "not valid YAML: %w", err)
+	tree, err := parser.Parse(tokens, 0, parser.AllowDuplicateMapKey())
+	if e, ok := errors.AsType[yaml.Error](err); ok {
+		return nil, r.file.Errorf(r.prepared.line(e.GetToken()), "not valid YAML: %.200s", e.GetMessage())
+	} else if err != nil {
+		return nil, r.file.Errorf(0, "not valid YAML: %w", err)
+	}
+	return tree, nil
 }
 
-func lineOf(node ast.Node) int {
-	if node == nil || node.GetToken() == nil {
+func (r *yamlReader) lineOf(node ast.Node) int {
+	if node == nil {
 		return 0
 	}
-	return node.GetToken().Position.Line
+	return r.prepared.line(node.GetToken())
 }
 
 // yamlScalar returns the number, truth value or null that a node spells.
@@ -78,9 +91,9 @@ func yamlScalar(node ast.Node) (x float64, logical, ok bool) {
 
 func (r *yamlReader) value(v *Value, node ast.Node, depth int) error {
 	if depth > maxDepth {
-		return r.file.Errorf(lineOf(node), "lists and maps are nested deeper than the limit of %d", maxDepth)
+		return r.file.Errorf(r.lineOf(node), "%w", errTooDeep())
 	}
-	if err := r.count(node); err != nil {
+	if err := r.count(node, 1); err != nil {
 		return err
 	}
 	if x, logical, ok := yamlScalar(node); ok {
@@ -108,6 +121,9 @@ func (r *yamlReader) value(v *Value, node ast.Node, depth int) error {
 	case *ast.LiteralNode:
 		v.kind, v.text = kindText, strings.TrimSpace(node.Value.Value)
 	case ast.ScalarNode:
+		if list := r.prepared.list(node.GetToken().Value); list != nil {
+			return r.adopt(v, list, node)
+		}
 		v.kind, v.text = kindText, node.GetToken().Value
 	default:
 		return v.Errorf("a YAML %s is not read here", node.Type().YAMLName())
@@ -115,10 +131,29 @@ func (r *yamlReader) value(v *Value, node ast.Node, depth int) error {
 	return nil
 }
 
-func (r *yamlReader) count(node ast.Node) error {
+// adopt gives v the content of a list that was read beforehand.
+func (r *yamlReader) adopt(v, list *Value, node ast.Node) error {
+	v.kind, v.logical, v.data, v.items = list.kind, list.logical, list.data, list.items
+	for _, item := range v.items {
+		item.parent = v
+	}
+	return r.count(node, list.size())
+}
+
+// size counts the values in v, itself included.
+func (v *Value) size() int {
+	size := 1 + len(v.data)
+	for _, item := range v.items {
+		size += item.size()
+	}
+	return size
+}
+
+// count adds to the values that aliases have made, if one is being followed.
+func (r *yamlReader) count(node ast.Node, values int) error {
 	if r.aliasing > 0 {
-		if r.aliased++; r.aliased > maxAliased {
-			return r.file.Errorf(lineOf(node), "aliases unpack to more than the limit of %d values", maxAliased)
+		if r.aliased += values; r.aliased > maxAliased {
+			return r.file.Errorf(r.lineOf(node), "aliases unpack to more than the limit of %d values", maxAliased)
 		}
 	}
 	return nil
@@ -140,10 +175,10 @@ func (r *yamlReader) sequence(v *Value, node *ast.SequenceNode, depth int) error
 	for _, item := range node.Values {
 		var err error
 		if x, logical, ok := yamlScalar(item); ok {
-			b.addNumber(x, logical, lineOf(item))
-			err = r.count(item)
+			b.addNumber(x, logical, r.lineOf(item))
+			err = r.count(item, 1)
 		} else {
-			err = r.value(b.addItem(lineOf(item)), item, depth+1)
+			err = r.value(b.addItem(r.lineOf(item)), item, depth+1)
 		}
 		if err != nil {
 			return err
@@ -157,7 +192,7 @@ func (r *yamlReader) mapping(v *Value, pairs []*ast.MappingValueNode, depth int)
 	v.kind = kindMap
 	var merged []*Value
 	for _, pair := range pairs {
-		item := v.child(strings.TrimSpace(pair.Key.GetToken().Value), 0, lineOf(pair.Key))
+		item := v.child(strings.TrimSpace(pair.Key.GetToken().Value), 0, r.lineOf(pair.Key))
 		if err := r.value(item, pair.Value, depth+1); err != nil {
 			return err
 		}
