@@ -2,11 +2,7 @@ package bqp
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"math"
-	"runtime"
-	"time"
 
 	"example.com/bqp/internal/ocp"
 	"example.com/bqp/internal/search"
@@ -40,48 +36,47 @@ type StagedSolver struct {
 	fault error
 }
 
-var errNotStaged = errors.New("bqp: the staged solver has no problem; call Reset")
-
 // Reset makes s a solver for p, which it copies and checks. It keeps its memory.
 func (s *StagedSolver) Reset(p *StagedProblem, settings Settings) error {
 	if s.ready = false; p == nil {
-		return errors.New("bqp: the problem is nil")
+		return errNoProblem
 	}
-	s.settings, s.fault = settings, nil
-	err := ocp.Load(&s.mixed.Problem, p.X0, p.Stages, p.Constant)
-	if err == nil {
-		err = s.mixed.Prepare(p.Kinds, ocp.Method(settings.Method))
+	m := &s.mixed
+	if err := ocp.Load(&m.Problem, p.X0, p.Stages, p.Constant); err != nil {
+		return err
 	}
-	if err == nil {
-		err = errors.Join(s.mixed.SetGuess(settings.Start), s.mixed.SetPriority(settings.Priority))
+	if err := settings.check(m.N); err != nil {
+		return err
 	}
-	s.ready = err == nil
-	return stagedError(err)
-}
-
-func stagedError(err error) error {
-	if err != nil {
-		return fmt.Errorf("bqp: %w", err)
+	if err := m.Prepare(p.Kinds, ocp.Method(settings.Method)); err != nil {
+		return err
 	}
+	m.SetGuess(settings.Start)
+	m.SetPriority(settings.Priority)
+	s.settings, s.ready, s.fault = settings, true, nil
 	return nil
 }
 
 // Update takes X0, the constant and the stages' vectors from p, and ignores the
 // rest of it. After an error, Solve returns that error until an Update succeeds.
 func (s *StagedSolver) Update(p *StagedProblem) error {
-	if !s.ready {
-		return errNotStaged
+	if !s.ready || p == nil {
+		return errNoProblem
 	}
-	s.fault = stagedError(ocp.Update(&s.mixed.Problem, p.X0, p.Stages, p.Constant))
+	s.fault = ocp.Update(&s.mixed.Problem, p.X0, p.Stages, p.Constant)
 	return s.fault
 }
 
 // SetStart replaces Settings.Start for the solves that follow.
 func (s *StagedSolver) SetStart(start []float64) error {
 	if !s.ready {
-		return errNotStaged
+		return errNoProblem
 	}
-	return stagedError(s.mixed.SetGuess(start))
+	if err := checkStart(start, s.mixed.N); err != nil {
+		return err
+	}
+	s.mixed.SetGuess(start)
+	return nil
 }
 
 // Shift moves the active set that the last solve left one stage towards the
@@ -95,14 +90,14 @@ func (s *StagedSolver) Shift() {
 // Solve solves the current problem. The result's slices last until the next call.
 func (s *StagedSolver) Solve(ctx context.Context) (Result, error) {
 	if !s.ready {
-		return Result{}, errNotStaged
+		return Result{}, errNoProblem
 	}
 	if s.fault != nil {
 		return Result{}, s.fault
 	}
 	m := &s.mixed
 	r := Result{Status: Infeasible, Objective: math.NaN(), Bound: math.Inf(1), Binaries: m.Items()}
-	s.options = stagedOptions(ctx, &s.settings)
+	s.options = s.settings.options(status.NewWatch(ctx, s.settings.TimeLimit), 1)
 	relaxation := m.Begin(&s.options)
 	if relaxation == nil {
 		return r, nil
@@ -127,24 +122,4 @@ func (s *StagedSolver) multipliers(y, costate []float64) qp.Multipliers {
 		clear(s.mixed.Stages[t].InputsOf(costate))
 	}
 	return qp.Multipliers{Bounds: y[:s.mixed.N], Rows: y[s.mixed.N:], Equalities: costate}
-}
-
-func stagedOptions(ctx context.Context, s *Settings) search.Options {
-	o := search.Options{
-		Order: s.Order, Branching: s.Branching, Cutoff: math.Inf(1), NodeLimit: s.NodeLimit, Threads: s.Threads,
-		AbsoluteGap: max(s.AbsoluteGap, 1e-10), RelativeGap: max(s.RelativeGap, 1e-8), Watch: status.NewWatch(ctx, s.TimeLimit),
-	}
-	if s.Cutoff != nil {
-		o.Cutoff = *s.Cutoff
-	}
-	if o.Threads == 0 {
-		o.Threads = runtime.GOMAXPROCS(0)
-	}
-	if report := s.Progress; report != nil {
-		start := time.Now()
-		o.Progress = func(nodes int, incumbent, bound float64) {
-			report(Progress{Nodes: nodes, Incumbent: incumbent, Bound: bound, Elapsed: time.Since(start)})
-		}
-	}
-	return o
 }

@@ -46,8 +46,17 @@ func (m *Model) Condensed() (*bqp.Problem, error) {
 	if err := c.build(&flat, h.problem.Kinds); err != nil {
 		return nil, err
 	}
-	c.problem.Names, c.problem.RowNames = h.names(&flat, c.Source)
+	c.problem.Names, c.problem.RowNames = h.variableNames(), h.rowNames(&flat, c.Source)
 	return &c.problem, nil
+}
+
+// Variables returns a name for each variable of Condensed, such as "u0_t3", without condensing.
+func (m *Model) Variables() ([]string, error) {
+	s, err := newSchedule(m)
+	if err != nil {
+		return nil, err
+	}
+	return s.variableNames(), nil
 }
 
 func firstHorizon(m *Model) (*horizon, error) {
@@ -101,14 +110,24 @@ func (c *condensed) build(p *ocp.Problem, kinds [][]bqp.Kind) error {
 	return nil
 }
 
-// names labels the variables and the rows of the condensed problem.
-func (h *horizon) names(p *ocp.Problem, source []int) (variables, rows []string) {
+func (s *schedule) variableNames() (names []string) {
+	for t := range s.model.Horizon + 1 {
+		first := s.inputAt()
+		if t == s.model.Horizon {
+			first = s.slackAt()
+		}
+		for j := first; j < s.size(); j++ {
+			names = append(names, s.name(j, t))
+		}
+	}
+	return names
+}
+
+// rowNames labels the rows of the condensed problem.
+func (h *horizon) rowNames(p *ocp.Problem, source []int) (rows []string) {
 	labels := make(map[int]string, len(source))
 	for t := range p.Stages {
 		s := &p.Stages[t]
-		for j := h.size() - s.Inputs; j < h.size(); j++ {
-			variables = append(variables, h.name(j, t))
-		}
 		for i := range h.states {
 			labels[s.At+i] = fmt.Sprintf("x%d_t%d", i, t)
 		}
@@ -123,5 +142,5 @@ func (h *horizon) names(p *ocp.Problem, source []int) (variables, rows []string)
 	for _, i := range source {
 		rows = append(rows, labels[i])
 	}
-	return variables, rows
+	return rows
 }

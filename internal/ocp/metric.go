@@ -177,3 +177,8 @@ func (s *Solver) stiffness(i int, multiple float64) float64 {
 func (s *Solver) scale(at *Point) float64 {
 	return math.Abs(at.Objective) + 1e-4*(math.Abs(s.p.Constant)+absDot(s.p.F, at.V)) + s.least
 }
+
+// resolution returns the difference below which two objectives near zero cannot be told apart.
+func (s *Solver) resolution() float64 {
+	return 30 * accuracy * (1e-4*math.Abs(s.p.Constant) + s.least)
+}

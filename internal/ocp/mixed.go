@@ -2,7 +2,6 @@ package ocp
 
 import (
 	"fmt"
-	"math"
 
 	"example.com/bqp/internal/convex"
 	"example.com/bqp/internal/kernel"
@@ -11,19 +10,19 @@ import (
 
 // item is a discrete input. The search sees a spin as 0 or 1.
 type item struct {
-	index        int
-	spin, binary bool
+	index int
+	kind  convex.Kind
 }
 
 func (it item) value(whole float64) float64 {
-	if it.spin {
+	if it.kind == convex.Spin {
 		return 2*whole - 1
 	}
 	return whole
 }
 
 func (it item) whole(value float64) float64 {
-	if it.spin {
+	if it.kind == convex.Spin {
 		return (value + 1) / 2
 	}
 	return value
@@ -66,7 +65,7 @@ func (m *Mixed) Prepare(kinds [][]convex.Kind, method Method) error {
 				return fmt.Errorf("stage %d: input %d is of the unknown %v", t, k, kind)
 			}
 			if kind != convex.Real {
-				m.items = append(m.items, item{s.At + s.States + k, kind == convex.Spin, kind == convex.Binary})
+				m.items = append(m.items, item{s.At + s.States + k, kind})
 			}
 		}
 	}
@@ -82,11 +81,8 @@ func (m *Mixed) refresh() bool {
 	m.tight.update(&m.Problem, m.items)
 	possible := true
 	for k, it := range m.items {
-		lower, upper := math.Ceil(it.whole(m.Lower[it.index])-feasibility), math.Floor(it.whole(m.Upper[it.index])+feasibility)
-		if it.spin || it.binary {
-			lower, upper = max(lower, 0), min(upper, 1)
-		}
-		m.lower[k], m.upper[k], possible = lower+0, upper, possible && lower <= upper
+		lower, upper := it.kind.Narrow(m.Lower[it.index], m.Upper[it.index])
+		m.lower[k], m.upper[k], possible = it.whole(lower), it.whole(upper), possible && lower <= upper
 	}
 	return possible
 }
@@ -94,32 +90,20 @@ func (m *Mixed) refresh() bool {
 // Items returns the number of discrete inputs.
 func (m *Mixed) Items() int { return len(m.items) }
 
-// SetGuess takes a guess at z, or nil.
-func (m *Mixed) SetGuess(z []float64) error {
-	if m.guess = m.guess[:0]; z == nil {
-		return nil
+// SetGuess takes a guess at z, or an empty one.
+func (m *Mixed) SetGuess(z []float64) {
+	m.guess = m.guess[:0]
+	for k := 0; k < len(m.items) && len(z) > 0; k++ {
+		m.guess = append(m.guess, m.items[k].whole(z[m.items[k].index]))
 	}
-	if len(z) != m.N {
-		return fmt.Errorf("the start has %d entries, expected %d", len(z), m.N)
-	}
-	for _, it := range m.items {
-		m.guess = append(m.guess, it.whole(z[it.index]))
-	}
-	return nil
 }
 
-// SetPriority takes a priority for each entry of z, or nil.
-func (m *Mixed) SetPriority(priority []int) error {
-	if m.priority = m.priority[:0]; priority == nil {
-		return nil
+// SetPriority takes a priority for each entry of z, or none.
+func (m *Mixed) SetPriority(priority []int) {
+	m.priority = m.priority[:0]
+	for k := 0; k < len(m.items) && len(priority) > 0; k++ {
+		m.priority = append(m.priority, priority[m.items[k].index])
 	}
-	if len(priority) != m.N {
-		return fmt.Errorf("there are %d priorities, expected %d", len(priority), m.N)
-	}
-	for _, it := range m.items {
-		m.priority = append(m.priority, priority[it.index])
-	}
-	return nil
 }
 
 // Shift makes the next search begin from the last root's working set, moved one
@@ -144,6 +128,7 @@ func (m *Mixed) Begin(o *search.Options) search.Relaxation {
 	if len(m.priority) > 0 {
 		o.Priority = m.priority
 	}
+	o.Offset, o.AbsoluteGap = m.Constant, max(o.AbsoluteGap, m.root.solver.resolution())
 	m.forked = 0
 	m.root.begin()
 	if m.root.solver.Forget(); m.warm {

@@ -126,7 +126,7 @@ func (w *tightened) update(p *Problem, items []item) {
 	copy(w.F, p.F)
 	w.Affine, w.Constant = p.Affine, p.Constant
 	for _, it := range items {
-		if it.spin {
+		if it.kind == convex.Spin {
 			w.Constant += w.shift[it.index] / 2
 		} else {
 			w.F[it.index] += w.shift[it.index] / 2

@@ -17,7 +17,6 @@ package stagewise
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"time"
 
@@ -76,6 +75,8 @@ type Solver struct {
 	fault    error
 }
 
+var errNoProblem = errors.New("the problem is nil")
+
 // Solve solves p once.
 func Solve(ctx context.Context, p *Problem, settings Settings) (Result, error) {
 	s, err := NewSolver(p, settings)
@@ -89,15 +90,15 @@ func Solve(ctx context.Context, p *Problem, settings Settings) (Result, error) {
 func NewSolver(p *Problem, settings Settings) (*Solver, error) {
 	switch {
 	case p == nil:
-		return nil, errors.New("stagewise: the problem is nil")
-	case settings.Method < qp.Auto || settings.Method > qp.InteriorPoint:
-		return nil, fmt.Errorf("stagewise: unknown method %d", settings.Method)
+		return nil, errNoProblem
+	case settings.Method.Check() != nil:
+		return nil, settings.Method.Check()
 	case settings.Cutoff != nil && math.IsNaN(*settings.Cutoff):
-		return nil, errors.New("stagewise: the cutoff is NaN")
+		return nil, errors.New("the cutoff is NaN")
 	}
 	s := &Solver{settings: settings, stages: make([]StageResult, len(p.Stages))}
 	if err := ocp.Load(&s.problem, p.X0, p.Stages, p.Constant); err != nil {
-		return nil, fmt.Errorf("stagewise: %w", err)
+		return nil, err
 	}
 	s.method.Reset(&s.problem)
 	return s, nil
@@ -106,10 +107,10 @@ func NewSolver(p *Problem, settings Settings) (*Solver, error) {
 // Update takes X0, the constant and the stages' vectors from p, and ignores its
 // matrices. After an error, Solve returns that error until an Update succeeds.
 func (s *Solver) Update(p *Problem) error {
-	s.fault = nil
-	if err := ocp.Update(&s.problem, p.X0, p.Stages, p.Constant); err != nil {
-		s.fault = fmt.Errorf("stagewise: %w", err)
+	if p == nil {
+		return errNoProblem
 	}
+	s.fault = ocp.Update(&s.problem, p.X0, p.Stages, p.Constant)
 	return s.fault
 }
 

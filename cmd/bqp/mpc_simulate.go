@@ -1,0 +1,138 @@
+package main
+
+import (
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"example.com/bqp/bqp"
+	"example.com/bqp/internal/report"
+	"example.com/bqp/mpc"
+)
+
+func mpcSimulateCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "simulate",
+		Usage:     "run the closed loop; --time-limit is the deadline of each step",
+		ArgsUsage: "FILE",
+		Description: examples(
+			"bqp mpc simulate testdata/afti16.yaml --steps 80 --plot afti16.png",
+			"bqp mpc simulate testdata/inverter.yaml --steps 800 --horizon 3 --csv > inverter.csv"),
+		Flags: mpcFlags(
+			&cli.IntFlag{Name: "steps", Value: 50, Usage: "simulate `N` steps"},
+			&cli.Uint64Flag{Name: "seed", Usage: "draw the true plant's noise from seed `N`"},
+			&cli.BoolFlag{Name: "cold", Usage: "solve each step from scratch, with no warm start", DisableDefaultText: true}),
+		Action: runMPCSimulate,
+	}
+}
+
+// loopResult is the JSON result of mpc simulate.
+type loopResult struct {
+	trajectoryRows
+	Steps        []loopStep   `json:"steps"`
+	Structure    string       `json:"structure"`
+	MeanSeconds  report.Float `json:"mean_seconds"`
+	WorstSeconds float64      `json:"worst_seconds"`
+}
+
+type loopStep struct {
+	Status     bqp.Status     `json:"status"`
+	Objective  report.Float   `json:"objective"`
+	Nodes      int            `json:"nodes"`
+	Iterations int            `json:"iterations"`
+	Seconds    float64        `json:"seconds"`
+	Conflict   *limitConflict `json:"conflict"`
+}
+
+func runMPCSimulate(c *cli.Context) error {
+	if c.Int("steps") < 1 {
+		return usageErrorf("--steps takes a number from 1")
+	}
+	path, f, settings, err := loadModel(c)
+	if err != nil {
+		return err
+	}
+	sim := mpc.Simulation{Steps: c.Int("steps"), Truth: f.Truth}
+	sim.Truth.Seed, settings.ColdStart = c.Uint64("seed"), c.Bool("cold")
+	progress, start := report.NewProgress(c.App.ErrWriter), time.Now()
+	if !c.Bool("quiet") {
+		sim.Observe = func(k int, _ mpc.StepResult) {
+			progress.Show(time.Since(start), fmt.Sprintf("step %d of %d", k+1, sim.Steps))
+		}
+	}
+	run, failure := mpc.Simulate(c.Context, &f.Model, sim, settings)
+	if progress.Clear(); run == nil {
+		return inFile(path, failure)
+	}
+	loop := trajectory{modelFile: f, inputs: run.Inputs, states: run.States, outputs: run.Outputs, steps: run.Steps}
+	if err := printLoop(c, &loop, run); err != nil {
+		return err
+	}
+	if err := loop.plot(c, path); err != nil {
+		return err
+	}
+	if failure != nil {
+		printError(c.App.ErrWriter, inFile(path, failure))
+		return exitNoSolution
+	}
+	return loopExit(c, run, sim.Steps)
+}
+
+// loopExit warns of the first step of each status but optimal, and returns the highest exit status.
+func loopExit(c *cli.Context, run *mpc.Trajectory, steps int) (exit error) {
+	warned := map[bqp.Status]bool{bqp.Optimal: true}
+	for k, step := range run.Steps {
+		if warned[step.Status] {
+			continue
+		}
+		warned[step.Status], exit = true, worseExit(exit, exitFor(step.Status))
+		message := fmt.Sprintf("step %d is the first to end as %s", k, step.Status)
+		if step.Conflict != nil {
+			message += ": " + step.Conflict.String() + " of its horizon"
+		}
+		if report.Float(step.Objective).Exists() {
+			warn(c, message+"; the best feasible plan found was used")
+		} else {
+			warn(c, message+"; with no plan, the input came from the step before")
+		}
+	}
+	if len(run.Steps) < steps {
+		return exitStopped
+	}
+	return exit
+}
+
+func printLoop(c *cli.Context, loop *trajectory, run *mpc.Trajectory) error {
+	r := loopResult{trajectoryRows: loop.rows(), Steps: []loopStep{}, Structure: run.Structure.String()}
+	var total float64
+	var nodes, worst int
+	counts := map[bqp.Status]int{}
+	for k, s := range run.Steps {
+		seconds := s.Elapsed.Seconds()
+		r.Steps = append(r.Steps, loopStep{s.Status, report.Float(s.Objective), s.Nodes, s.Iterations, seconds, newLimitConflict(s.Conflict)})
+		if seconds > r.WorstSeconds {
+			r.WorstSeconds, worst = seconds, k
+		}
+		total, nodes = total+seconds, nodes+s.Nodes
+		counts[s.Status]++
+	}
+	if r.MeanSeconds = report.Float(total / float64(len(run.Steps))); c.Bool("json") {
+		return report.JSON(c.App.Writer, r)
+	}
+	head := report.NewTable()
+	head.Add("steps", strconv.Itoa(len(run.Steps)))
+	for status := bqp.Optimal; status <= bqp.NumericalFailure; status++ {
+		if counts[status] > 0 {
+			head.Add(status.String(), strconv.Itoa(counts[status]))
+		}
+	}
+	head.Add("nodes", strconv.Itoa(nodes))
+	if len(run.Steps) > 0 {
+		head.Add("mean time", report.Seconds(float64(r.MeanSeconds)))
+		head.Add("worst time", fmt.Sprintf("%s, at step %d", report.Seconds(r.WorstSeconds), worst))
+	}
+	head.Add("structure", r.Structure)
+	return loop.print(c, head)
+}

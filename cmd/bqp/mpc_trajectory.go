@@ -1,0 +1,107 @@
+package main
+
+import (
+	"strconv"
+
+	"github.com/urfave/cli/v2"
+
+	"example.com/bqp/internal/report"
+	"example.com/bqp/mpc"
+)
+
+// trajectory is a plan or a closed-loop run, as both mpc commands show it.
+type trajectory struct {
+	modelFile
+	inputs, states, outputs [][]float64
+	// modes belong to a plan and steps to a run. Either may be nil.
+	modes []int
+	steps []mpc.StepResult
+}
+
+// trajectoryRows are the keys that both commands print.
+type trajectoryRows struct {
+	U [][]report.Float `json:"u"`
+	X [][]report.Float `json:"x"`
+	Y [][]report.Float `json:"y"`
+}
+
+func (t *trajectory) rows() trajectoryRows {
+	return trajectoryRows{report.Rows(t.inputs), report.Rows(t.states), report.Rows(t.outputs)}
+}
+
+// outputNames are those of the states if the outputs are the states.
+func (t *trajectory) outputNames() []string {
+	if t.OutputNames == nil && t.Model.Plant.C == nil {
+		return t.StateNames
+	}
+	return t.OutputNames
+}
+
+// references returns the rows of the reference, or nil if the model has none.
+func (t *trajectory) references() (rows [][]float64) {
+	for k := 0; k < len(t.outputs) && t.Model.Reference != nil; k++ {
+		rows = append(rows, make([]float64, t.Model.Reference.Size()))
+		t.Model.Reference.At(rows[k], k)
+	}
+	return rows
+}
+
+// print writes the trajectory as CSV, or for people under a summary.
+func (t *trajectory) print(c *cli.Context, head *report.Table) error {
+	if c.Bool("csv") {
+		return t.table(true, true).WriteCSV(c.App.Writer)
+	}
+	page := report.Page{Full: c.Bool("full"), MoreHint: "--full lists them all"}
+	page.Add("", head)
+	page.Add("", t.table(c.Bool("full"), false))
+	return page.Write(c.App.Writer)
+}
+
+// table has a row for each time. Where a row has no value its cell is empty.
+func (t *trajectory) table(full, exact bool) *report.Table {
+	number := func(x float64) string { return report.Digits(x+0, 5) }
+	if exact {
+		number = report.Exact
+	}
+	var header []string
+	cells := make([][]string, len(t.states))
+	column := func(title string, length int, cell func(k int) string) {
+		header = append(header, title)
+		for k := range cells {
+			if cells[k] = append(cells[k], ""); k < length {
+				cells[k][len(header)-1] = cell(k)
+			}
+		}
+	}
+	group := func(rows [][]float64, names []string, array string) {
+		for i := 0; len(rows) > 0 && i < len(rows[0]); i++ {
+			column(nameOf(names, array, i), len(rows), func(k int) string { return number(rows[k][i]) })
+		}
+	}
+	column("t", len(cells), strconv.Itoa)
+	if period := t.Model.SampleTime; period > 0 && exact {
+		column("time", len(cells), func(k int) string { return report.Digits(float64(k)*period, 12) })
+	}
+	group(t.inputs, t.InputNames, "u")
+	group(t.outputs, t.outputNames(), "y")
+	group(t.references(), nil, "r")
+	if full {
+		group(t.states, nil, "x")
+	}
+	if t.modes != nil {
+		column("mode", len(t.modes), func(k int) string { return strconv.Itoa(t.modes[k]) })
+	}
+	if n := len(t.steps); n > 0 {
+		column("status", n, func(k int) string { return t.steps[k].Status.String() })
+		column("nodes", n, func(k int) string { return strconv.Itoa(t.steps[k].Nodes) })
+	}
+	if n := len(t.steps); n > 0 && full {
+		column("objective", n, func(k int) string { return number(t.steps[k].Objective) })
+		column("seconds", n, func(k int) string { return number(t.steps[k].Elapsed.Seconds()) })
+	}
+	table := report.NewTable(header...)
+	for _, row := range cells {
+		table.Add(row...)
+	}
+	return table
+}
