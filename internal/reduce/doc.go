@@ -15,20 +15,14 @@
 // here allocates once it has met a problem of the same size.
 package reduce
 
+import "example.com/bqp/internal/kernel"
+
 // epsilon is the spacing of float64 at 1.
 const epsilon = 0x1p-52
 
-// resize returns a slice of length n with any contents, in the memory of s if it fits.
-func resize[T any](s []T, n int) []T {
-	if cap(s) < n {
-		return make([]T, n)
-	}
-	return s[:n]
-}
-
 // carve points each part at n entries of *slab, so that they cost one allocation.
 func carve[T any](slab *[]T, n int, parts ...*[]T) {
-	*slab = resize(*slab, n*len(parts))
+	*slab = kernel.Resize(*slab, n*len(parts))
 	for k, part := range parts {
 		*part = (*slab)[k*n : (k+1)*n : (k+1)*n]
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"example.com/bqp/internal/kernel"
 	"example.com/bqp/internal/status"
 )
 
@@ -41,7 +42,7 @@ func (n *network) probe(watch status.Watch) {
 	slices.SortStableFunc(n.order, func(i, j int) int {
 		return cmp.Compare(n.variables[j].coupling, n.variables[i].coupling)
 	})
-	n.incumbent = resize(n.incumbent, len(n.labels))
+	n.incumbent = kernel.Resize(n.incumbent, len(n.labels))
 	clear(n.incumbent)
 	impose(n.incumbent, n.labels)
 	n.best = n.energy(n.incumbent)

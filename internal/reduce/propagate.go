@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"example.com/bqp/internal/convex"
+	"example.com/bqp/internal/kernel"
 )
 
 const (
@@ -78,8 +79,8 @@ func hasDenseRows(p *convex.Problem) bool {
 func (g *Propagator) load(p *convex.Problem, kinds []convex.Kind, twoValuedRows []int) {
 	g.n, g.m, g.kinds = p.N, p.M, kinds
 	carve(&g.floats, p.N+p.M, &g.lower, &g.upper, &g.rootLower, &g.rootUpper, &g.slack)
-	g.rowStart, g.colStart, g.queue = resize(g.rowStart, p.M+1), resize(g.colStart, p.N+2), resize(g.queue, p.M)
-	g.queued, g.twoValued = resize(g.queued, p.M), resize(g.twoValued, p.M)
+	g.rowStart, g.colStart, g.queue = kernel.Resize(g.rowStart, p.M+1), kernel.Resize(g.colStart, p.N+2), kernel.Resize(g.queue, p.M)
+	g.queued, g.twoValued = kernel.Resize(g.queued, p.M), kernel.Resize(g.twoValued, p.M)
 	clear(g.twoValued)
 	for _, i := range twoValuedRows {
 		g.twoValued[i] = true
@@ -96,7 +97,7 @@ func (g *Propagator) load(p *convex.Problem, kinds []convex.Kind, twoValuedRows 
 		g.colStart[j+2] += g.colStart[j+1]
 	}
 	count := int(g.colStart[p.N+1])
-	g.columns, g.rows, g.values = resize(g.columns, count), resize(g.rows, count), resize(g.values, count)
+	g.columns, g.rows, g.values = kernel.Resize(g.columns, count), kernel.Resize(g.rows, count), kernel.Resize(g.values, count)
 	next := int32(0)
 	for i := range p.M {
 		g.rowStart[i] = next

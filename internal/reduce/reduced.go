@@ -119,7 +119,7 @@ func (r *Reducer) countFixed() (count int) {
 
 func (d *reduced) copyMatrices(p *convex.Problem, kinds []convex.Kind) {
 	n, m := len(d.variables), len(d.rows)
-	d.matrices, d.floats, d.kinds = resize(d.matrices, (n+m)*n), resize(d.floats, 3*n+2*m), resize(d.kinds, n)
+	d.matrices, d.floats, d.kinds = kernel.Resize(d.matrices, (n+m)*n), kernel.Resize(d.floats, 3*n+2*m), kernel.Resize(d.kinds, n)
 	q := &d.problem
 	*q = convex.Problem{
 		N: n, M: m,

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"example.com/bqp/internal/convex"
+	"example.com/bqp/internal/kernel"
 	"example.com/bqp/internal/status"
 )
 
@@ -91,7 +92,7 @@ type Reducer struct {
 func (r *Reducer) Reset(p *convex.Problem, kinds []convex.Kind, twoValuedRows []int, options Options) {
 	r.p, r.kinds, r.twoValuedRows, r.options = p, kinds, twoValuedRows, options
 	r.rule.hasFirst, r.schur.known, r.rowsKnown, r.reduced.known, r.eliminated = false, false, false, false, false
-	r.reasons = resize(r.reasons, p.N)
+	r.reasons = kernel.Resize(r.reasons, p.N)
 	carve(&r.ints, max(p.N, p.M), &r.passes,
 		&r.reduced.variables, &r.reduced.rows, &r.reduced.nextVariables, &r.reduced.nextRows, &r.reduced.twoValuedRows)
 }

@@ -10,15 +10,15 @@ import (
 )
 
 var recipes = map[string]recipe{
-	"pure":          {discrete: 9},
-	"pure ties":     {discrete: 9, ties: true},
-	"pure decades":  {discrete: 9, decades: 18},
-	"integers":      {discrete: 6, integers: true},
-	"rows":          {discrete: 7, rows: 5, integers: true},
-	"rows ties":     {discrete: 7, rows: 5, integers: true, ties: true},
-	"rows decades":  {discrete: 7, rows: 5, decades: 18},
-	"reals":         {discrete: 5, reals: 2, integers: true},
-	"everything":    {discrete: 4, reals: 2, rows: 4, integers: true},
+	"pure":            {discrete: 9},
+	"pure ties":       {discrete: 9, ties: true},
+	"pure decades":    {discrete: 9, decades: 18},
+	"integers":        {discrete: 6, integers: true},
+	"rows":            {discrete: 7, rows: 5, integers: true},
+	"rows ties":       {discrete: 7, rows: 5, integers: true, ties: true},
+	"rows decades":    {discrete: 7, rows: 5, decades: 18},
+	"reals":           {discrete: 5, reals: 2, integers: true},
+	"everything":      {discrete: 4, reals: 2, rows: 4, integers: true},
 	"everything ties": {discrete: 4, reals: 2, rows: 4, integers: true, ties: true},
 }
 

@@ -1,6 +1,10 @@
 package reduce
 
-import "math"
+import (
+	"math"
+
+	"example.com/bqp/internal/kernel"
+)
 
 // network is the roof dual of
 //
@@ -62,7 +66,7 @@ func (n *network) solve() bool {
 		return false
 	}
 	n.connect()
-	n.labels = resize(n.labels, len(n.variables))
+	n.labels = kernel.Resize(n.labels, len(n.variables))
 	for i := range n.labels {
 		n.labels[i] = unknown
 	}
@@ -122,8 +126,8 @@ func (n *network) quantise() bool {
 func (n *network) connect() {
 	nodes, arcs := 2*len(n.variables), 4*len(n.pairs)
 	carve(&n.graph.ints, nodes+1, &n.start, &n.level, &n.next, &n.queue)
-	n.head, n.mate = resize(n.head, arcs), resize(n.mate, arcs)
-	n.residual, n.excess, n.constant = resize(n.residual, arcs), resize(n.excess, nodes), wide{}
+	n.head, n.mate = kernel.Resize(n.head, arcs), kernel.Resize(n.mate, arcs)
+	n.residual, n.excess, n.constant = kernel.Resize(n.residual, arcs), kernel.Resize(n.excess, nodes), wide{}
 	clear(n.start)
 	clear(n.excess)
 	for _, p := range n.pairs {

@@ -65,7 +65,7 @@ func (r *Rule) Reset(p *convex.Problem, kinds []convex.Kind) bool {
 // rebind is Reset for a problem with the same H as before.
 func (r *Rule) rebind(p *convex.Problem, kinds []convex.Kind) bool {
 	r.p, r.kinds = p, kinds
-	r.locks = resize(r.locks, p.N)
+	r.locks = kernel.Resize(r.locks, p.N)
 	movable := false
 	for j, kind := range kinds {
 		r.locks[j] = lockBoth
@@ -141,7 +141,7 @@ func (r *Rule) start(lower, upper []float64) bool {
 	if !r.hasFirst || !slices.Equal(r.mid, r.firstMid) || !slices.Equal(r.half, r.firstHalf) {
 		copy(r.firstMid, r.mid)
 		copy(r.firstHalf, r.half)
-		symRange(r.firstCenter, r.firstRadius, r.p.H, r.mid, r.half)
+		kernel.SymSpread(r.firstCenter, r.firstRadius, r.p.H, r.mid, r.half)
 		r.hasFirst = true
 	}
 	copy(r.center, r.firstCenter)
@@ -260,6 +260,6 @@ func (r *Rule) update(lower, upper []float64) {
 		}
 	}
 	if sweep {
-		symRange(r.center, r.radius, r.p.H, r.mid, r.half)
+		kernel.SymSpread(r.center, r.radius, r.p.H, r.mid, r.half)
 	}
 }

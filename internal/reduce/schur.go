@@ -78,7 +78,7 @@ func (s *schur) factor(p *convex.Problem, kinds []convex.Kind) bool {
 		}
 	}
 	c, r, b := len(s.free), len(s.rest), len(block)
-	s.storage = resize(s.storage, b*b+c*r+r*r+p.N*p.N)
+	s.storage = kernel.Resize(s.storage, b*b+c*r+r*r+p.N*p.N)
 	storage := s.storage
 	take := func(rows, cols int) kernel.Matrix {
 		m := kernel.Matrix{Rows: rows, Cols: cols, Stride: cols, Data: storage[:rows*cols]}

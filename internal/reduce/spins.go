@@ -2,6 +2,7 @@ package reduce
 
 import (
 	"math"
+	"slices"
 
 	"example.com/bqp/internal/kernel"
 	"example.com/bqp/internal/status"
@@ -13,20 +14,24 @@ import (
 //
 // that share H. With g = f + Σ Hᵢⱼsⱼ over the fixed j, it sets sᵢ = −sign(gᵢ)
 // once |gᵢ| ≥ Σ|Hᵢⱼ| over the open j ≠ i (Axehill 2008, Paper B). A problem costs
-// O(n·bandwidth). The zero value is ready for Reset; one Spins serves one goroutine.
+// O(n·bandwidth). The zero value is ready for ResetBanded; one Spins serves one goroutine.
 type Spins struct {
 	fixing    Fixing
 	bandwidth int
-	rows      kernel.Matrix // row i holds H from column first(i) on, with a zero diagonal
+	rows      kernel.Matrix // row i holds H from column max(0, i − bandwidth) on, with a zero diagonal
 	total     []float64     // Σ|Hᵢⱼ| over all j ≠ i
-	radius    []float64     // the same over the open j
 	isOpen    []float64     // 1 or 0
-	fresh     []int         // fixed by the last pass
-	place     []int         // an open variable's index in the network
-	network   network
+	// open is Fixing.Open while the rule runs. Center and radius run beside it, and
+	// hold Σ Hᵢⱼsⱼ over the fixed j and Σ|Hᵢⱼ| over the open j.
+	open           []int32
+	center, radius []float64
+	// fresh and next list what a pass has fixed, and reach is radius by variable.
+	fresh, next []int32
+	reach       []float64
 
-	floats []float64
-	ints   []int
+	place   []int32 // an open variable's index in the network
+	network network
+	arena   kernel.Arena
 }
 
 // Fixing is what is known of one ±1 problem. It belongs to the Spins that returned it.
@@ -41,42 +46,33 @@ type Fixing struct {
 	FirstPass int
 }
 
-// Reset copies a dense H from its upper triangle.
-func (s *Spins) Reset(h kernel.Matrix) {
-	s.allocate(h.Rows, max(h.Rows-1, 0))
-	for i := range h.Rows {
-		s.setRow(i, h.Row(i)[i+1:])
-	}
-}
-
-// ResetBanded copies a banded H: band.At(i, k) is H[i][i+k], as in gonum's
-// SymBandDense. Entries beyond the last column of H are not read.
+// ResetBanded copies a banded H: band.At(i, k) is H[i][i+k], as in gonum's SymBandDense.
+// Entries beyond the last column of H are not read. A dense H is the view of its
+// upper triangle whose stride is one longer.
 func (s *Spins) ResetBanded(band kernel.Matrix) {
-	s.allocate(band.Rows, max(band.Cols-1, 0))
-	for i := range band.Rows {
-		s.setRow(i, band.Row(i)[1:min(band.Cols, band.Rows-i)])
+	n := band.Rows
+	s.allocate(n, max(min(band.Cols, n)-1, 0))
+	for i := range n {
+		first, row := s.row(i)
+		copy(row[i-first+1:], band.Data[i*band.Stride:][1:])
+		for j := first; j < i; j++ {
+			row[j-first] = band.Data[j*band.Stride+i-j]
+		}
+		s.total[i] = kernel.AbsSum(row)
 	}
 }
 
 func (s *Spins) allocate(n, bandwidth int) {
-	width := min(n, 2*bandwidth+1)
-	s.bandwidth = bandwidth
-	s.rows = kernel.Matrix{Rows: n, Cols: width, Stride: width, Data: resize(s.rows.Data, n*width)}
-	carve(&s.floats, n, &s.fixing.Value, &s.fixing.Linear, &s.total, &s.radius, &s.isOpen)
-	carve(&s.ints, n, &s.fixing.Open, &s.fresh, &s.place)
-}
-
-// setRow stores the entries to the right of the diagonal, and their mirror
-// images. It completes row i if the rows above have been set.
-func (s *Spins) setRow(i int, right []float64) {
-	first, row := s.row(i)
-	row[i-first] = 0
-	copy(row[i-first+1:], right)
-	for k, v := range right {
-		j := i + 1 + k
-		s.rows.Set(j, i-max(0, j-s.bandwidth), v)
+	width, a := min(n, 2*bandwidth+1), &s.arena
+	a.Reset(kernel.Room(n, width) + kernel.Room(11, n))
+	s.bandwidth, s.rows = bandwidth, a.Matrix(n, width)
+	for _, v := range [...]*[]float64{&s.fixing.Value, &s.fixing.Linear, &s.total, &s.isOpen, &s.center, &s.radius, &s.reach} {
+		*v = a.Floats(n)
 	}
-	s.total[i] = kernel.AbsSum(row)
+	for _, v := range [...]*[]int32{&s.open, &s.fresh, &s.next, &s.place} {
+		*v = kernel.Take[int32](a, n)
+	}
+	s.fixing.Open = kernel.Resize(s.fixing.Open, n)
 }
 
 // row returns the band of row i and the column at which it starts.
@@ -91,70 +87,125 @@ func (s *Spins) row(i int) (first int, row []float64) {
 func (s *Spins) Fix(f []float64, maxPasses int) *Fixing {
 	x := &s.fixing
 	s.firstPass(f)
-	x.FirstPass = len(f) - len(x.Open)
-	s.measure(f)
-	for pass := 1; pass != maxPasses && s.nextPass(); pass++ {
-		s.update(f)
+	x.FirstPass = len(f) - len(s.open)
+	// Sums are made afresh while each pass fixes a good share of what is open.
+	for pass := 1; len(s.open) > 0; pass++ {
+		if s.measure(); pass == maxPasses {
+			s.keepSums(f)
+			break
+		}
+		if !s.bulkPass(f) {
+			s.keepSums(f)
+			s.trickle(pass, maxPasses)
+			break
+		}
+	}
+	x.Open = x.Open[:0]
+	for _, i := range s.open {
+		if x.Value[i] == 0 {
+			x.Open = append(x.Open, int(i))
+		}
 	}
 	return x
 }
 
-// firstPass is free of branches, which noise would make unpredictable.
+// decide applies the rule without a branch, which noise would make unpredictable.
+// It returns the value, and 1 if that is 0 for open.
+func decide(g, radius float64) (value float64, stays uint64) {
+	const sign = 1 << 63
+	bits := math.Float64bits(g)
+	stays = (bits&^sign - math.Float64bits(radius)) >> 63
+	return math.Float64frombits((^bits&sign | oneBits) & (stays - 1)), stays
+}
+
+// oneBits is 1 as a float64.
+const oneBits = 0x3ff << 52
+
 func (s *Spins) firstPass(f []float64) {
 	n := len(s.total)
-	value, isOpen, open := s.fixing.Value[:n], s.isOpen[:n], s.fixing.Open[:n]
-	f = f[:n]
-	const one, sign = 0x3ff << 52, 1 << 63
-	count := 0
+	f, values, isOpen, open := f[:n], s.fixing.Value[:n], s.isOpen[:n], s.open[:n]
+	count := uint64(0)
 	for i, total := range s.total {
-		bits := math.Float64bits(f[i])
-		stays := (bits&^sign - math.Float64bits(total)) >> 63 // |fᵢ| < total
-		value[i] = math.Float64frombits((^bits&sign | one) & (stays - 1))
-		isOpen[i] = math.Float64frombits(one & -stays)
-		open[count] = i
-		count += int(stays)
+		value, stays := decide(f[i], total)
+		values[i], isOpen[i], open[count] = value, math.Float64frombits(oneBits&-stays), int32(i)
+		count += stays
 	}
-	s.fixing.Open = open[:count]
+	s.open = open[:count]
 }
 
-// measure computes the linear term and the radius of each open variable afresh.
-func (s *Spins) measure(f []float64) {
-	x := &s.fixing
-	for _, i := range x.Open {
-		first, row := s.row(i)
-		dot, abs := dotAndAbs(row, x.Value[first:], s.isOpen[first:])
-		x.Linear[i], s.radius[i] = f[i]+dot, abs
-	}
-}
-
-// nextPass reports whether it fixed anything.
-func (s *Spins) nextPass() bool {
-	x := &s.fixing
-	open, fresh := x.Open[:0], s.fresh[:0]
-	for _, i := range x.Open {
-		if g := x.Linear[i]; math.Abs(g) >= s.radius[i] {
-			x.Value[i], s.isOpen[i] = math.Copysign(1, -g), 0
-			fresh = append(fresh, i)
-		} else {
-			open = append(open, i)
-		}
-	}
-	x.Open, s.fresh = open, fresh
-	return len(fresh) > 0
-}
-
-// update takes the last pass into account, in whichever way is cheaper.
-func (s *Spins) update(f []float64) {
-	if len(s.fixing.Open) <= 2*len(s.fresh) {
-		s.measure(f)
+// measure sets center and radius.
+func (s *Spins) measure() {
+	value := s.fixing.Value
+	if s.bandwidth == len(value)-1 {
+		kernel.SpreadRows(s.center, s.radius, &s.rows, s.open, value, s.isOpen)
 		return
 	}
-	x := &s.fixing
-	for _, j := range s.fresh {
-		first, row := s.row(j)
-		kernel.Axpy(x.Value[j], row, x.Linear[first:first+len(row)])
-		kernel.AddAbs(-1, row, s.radius[first:first+len(row)])
+	for k, i := range s.open {
+		first, row := s.row(int(i))
+		s.center[k], s.radius[k] = kernel.Dot(row, value[first:]), kernel.AbsDot(row, s.isOpen[first:])
 	}
+}
+
+// bulkPass makes a pass if that fixes at least an eighth of the open variables.
+func (s *Spins) bulkPass(f []float64) bool {
+	n := len(f)
+	values, isOpen, next := s.fixing.Value[:n], s.isOpen[:n], s.next[:len(s.open)]
+	center, radius := s.center[:len(s.open)], s.radius[:len(s.open)]
+	count := uint64(0)
+	for k, i := range s.open {
+		value, stays := decide(f[i]+center[k], radius[k])
+		values[i], isOpen[i], next[count] = value, math.Float64frombits(oneBits&-stays), i
+		count += stays
+	}
+	if 8*int(count) > 7*len(s.open) {
+		for _, i := range s.open {
+			values[i], isOpen[i] = 0, 1
+		}
+		return false
+	}
+	s.open, s.next = next[:count], s.open
+	return true
+}
+
+// keepSums files center and radius by variable.
+func (s *Spins) keepSums(f []float64) {
+	for k, i := range s.open {
+		s.fixing.Linear[i], s.reach[i] = f[i]+s.center[k], s.radius[k]
+	}
+}
+
+// trickle makes the remaining passes on running sums, and tests only the
+// variables within the band of one that the pass before fixed.
+func (s *Spins) trickle(pass, maxPasses int) {
+	s.fresh = s.test(s.fresh[:0], s.open)
+	for ; len(s.fresh) > 0; s.fresh, s.next = s.next, s.fresh {
+		for _, j := range s.fresh {
+			first, row := s.row(int(j))
+			kernel.Axpy(s.fixing.Value[j], row, s.fixing.Linear[first:])
+			kernel.AddAbs(-1, row, s.reach[first:])
+		}
+		if pass++; pass == maxPasses {
+			return
+		}
+		s.next = s.next[:0]
+		rest, band := s.open, int32(s.bandwidth)
+		for _, j := range s.fresh {
+			from, _ := slices.BinarySearch(rest, j-band)
+			to, _ := slices.BinarySearch(rest, j+band+1)
+			s.next, rest = s.test(s.next, rest[from:to]), rest[to:]
+		}
+	}
+}
+
+// test fixes what it can of the candidates, and appends those to fixed.
+func (s *Spins) test(fixed, candidates []int32) []int32 {
+	x := &s.fixing
+	for _, i := range candidates {
+		if g := x.Linear[i]; x.Value[i] == 0 && math.Abs(g) >= s.reach[i] {
+			x.Value[i], fixed = math.Copysign(1, -g), append(fixed, i)
+		}
+	}
+	return fixed
 }
 
 // Probe continues from the last Fix by roof duality with probing, and returns the
@@ -167,12 +218,12 @@ func (s *Spins) Probe(watch status.Watch) *Fixing {
 	}
 	net.begin()
 	for k, i := range x.Open {
-		s.place[i] = k
+		s.place[i] = int32(k)
 		net.addVariable(-1, 1, x.Linear[i])
 		first, row := s.row(i)
 		for c, h := range row[:i-first] {
 			if h != 0 && x.Value[first+c] == 0 {
-				net.addPair(s.place[first+c], k, h)
+				net.addPair(int(s.place[first+c]), k, h)
 			}
 		}
 	}
@@ -187,7 +238,7 @@ func (s *Spins) Probe(watch status.Watch) *Fixing {
 			open = append(open, i)
 			continue
 		}
-		x.Value[i], s.isOpen[i] = value, 0
+		x.Value[i] = value
 		first, row := s.row(i)
 		kernel.Axpy(value, row, x.Linear[first:first+len(row)])
 	}
