@@ -39,7 +39,8 @@ type Settings struct {
 }
 
 // Reducer reduces a series of problems that share their matrices, and does the
-// work that depends on the matrices alone once.
+// work that depends on the matrices alone once. Once warm it allocates nothing. It
+// serves one goroutine.
 type Reducer struct {
 	settings Settings
 	flat     flatProblem
@@ -57,7 +58,8 @@ func Reduce(ctx context.Context, p *Problem, settings Settings) (*Result, error)
 	return r.Reduce(ctx), nil
 }
 
-// NewReducer prepares to reduce p, which it copies.
+// NewReducer checks p and prepares to reduce it. The matrices of p must not
+// change while the Reducer is in use.
 func NewReducer(p *Problem, settings Settings) (*Reducer, error) {
 	if settings.MaxPasses < 0 {
 		return nil, errors.New("preprocess: MaxPasses is negative")
@@ -85,6 +87,9 @@ func (r *Reducer) Update(p *Problem) error {
 // Reduce reduces the current problem. The result lasts until the next call of
 // Reduce or Update. If ctx ends, it is valid but less reduced.
 func (r *Reducer) Reduce(ctx context.Context) *Result {
+	if r.flat.N == 0 {
+		return &r.result
+	}
 	watch := status.NewWatch(ctx, 0)
 	reduced, bound := r.reducer.Reduce(watch), math.Inf(-1)
 	if !r.settings.NoRoofDuality && watch.Check() == status.Unsolved {

@@ -1,6 +1,10 @@
 package preprocess
 
 import (
+	"errors"
+	"fmt"
+	"slices"
+
 	"gonum.org/v1/gonum/mat"
 
 	"example.com/bqp/internal/convex"
@@ -39,4 +43,66 @@ type Problem struct {
 	Maximize      bool
 
 	Names, RowNames, EqNames []string
+}
+
+func (p *Problem) input() *convex.Input {
+	return &convex.Input{H: p.H, F: p.F, Constant: p.Constant, A: p.A, Bl: p.Bl, Bu: p.Bu, Aeq: p.Aeq, Beq: p.Beq, Lb: p.Lb, Ub: p.Ub}
+}
+
+var errNoProblem = errors.New("there is no problem to reduce")
+
+// flatProblem is a Problem as a minimisation of sense times its objective.
+type flatProblem struct {
+	convex.Loader
+	kinds                    []Kind
+	twoValuedRows            []int
+	sense                    float64
+	names, rowNames, eqNames []string
+}
+
+func (f *flatProblem) load(p *Problem) error {
+	if p == nil {
+		return errNoProblem
+	}
+	if err := f.Load(p.input(), p.Maximize); err != nil {
+		return err
+	}
+	if err := f.CheckNames(p.Names, p.RowNames, p.EqNames); err != nil {
+		return err
+	}
+	if err := f.Discretise(p.Kinds, p.TwoValuedRows); err != nil {
+		return err
+	}
+	f.sense, f.kinds = 1, make([]Kind, f.N)
+	if p.Maximize {
+		f.sense = -1
+	}
+	copy(f.kinds, p.Kinds)
+	f.twoValuedRows, f.names, f.rowNames, f.eqNames = slices.Clone(p.TwoValuedRows), p.Names, p.RowNames, p.EqNames
+	return nil
+}
+
+func (f *flatProblem) update(p *Problem) error {
+	if p == nil || f.N == 0 {
+		return errNoProblem
+	}
+	for _, i := range f.twoValuedRows {
+		if i >= len(p.Bl) || i >= len(p.Bu) || max(-p.Bl[i], p.Bu[i]) >= 1e20 {
+			return fmt.Errorf("two-valued row %d needs a finite Bl and Bu", i)
+		}
+	}
+	if err := f.Update(p.input()); err != nil {
+		return err
+	}
+	return f.Discretise(f.kinds, f.twoValuedRows)
+}
+
+func (f *flatProblem) binaries() int {
+	count := len(f.twoValuedRows)
+	for _, kind := range f.kinds {
+		if kind != Real {
+			count++
+		}
+	}
+	return count
 }

@@ -125,10 +125,14 @@ func (r *Reducer) publish(reduced *reduce.Result, bound float64) {
 			s.removed = append(s.removed, Removal{Variable: j, Reason: Reason(reason), Value: value, Pass: pass})
 		}
 	}
-	split, _ := slices.BinarySearch(reduced.Rows, flat.inequalities)
-	s.rows, s.eqRows = append(s.rows[:0], reduced.Rows[:split]...), s.eqRows[:0]
-	for _, i := range reduced.Rows[split:] {
-		s.eqRows = append(s.eqRows, i-flat.inequalities)
+	rows := reduced.Rows
+	if len(reduced.Variables) == 0 {
+		rows = nil
+	}
+	split, _ := slices.BinarySearch(rows, flat.Inequalities)
+	s.rows, s.eqRows = append(s.rows[:0], rows[:split]...), s.eqRows[:0]
+	for _, i := range rows[split:] {
+		s.eqRows = append(s.eqRows, i-flat.Inequalities)
 	}
 	r.result = Result{
 		Problem: s.problem(reduced, flat), Variables: reduced.Variables, Rows: s.rows, EqRows: s.eqRows,
@@ -142,7 +146,6 @@ func (s *problemStorage) problem(reduced *reduce.Result, flat *flatProblem) Prob
 	n, m := q.N, len(s.rows)
 	p := Problem{Constant: flat.sense*q.Constant + 0, Maximize: flat.sense < 0}
 	if n == 0 {
-		s.rows, s.eqRows = s.rows[:0], s.eqRows[:0]
 		return p
 	}
 	s.f = slices.Grow(s.f[:0], n)[:n]
@@ -183,7 +186,7 @@ func copyDense(dst *mat.Dense, a kernel.Matrix) *mat.Dense {
 }
 
 func pickNames(dst *[]string, names []string, indices []int) []string {
-	if names == nil || len(indices) == 0 {
+	if len(names) == 0 || len(indices) == 0 {
 		return nil
 	}
 	*dst = (*dst)[:0]

@@ -49,7 +49,9 @@ func (g *Propagator) tightenSide(edits []edit, i int, sign float64, negated extr
 	if negated.infinite > 0 || excess <= g.slack[i] {
 		return edits
 	}
-	excess += 4 * epsilon * negated.size
+	if excess != math.Trunc(excess) || negated.size > maxWhole {
+		excess += 4 * epsilon * negated.size
+	}
 	columns, values := g.row(i)
 	for k, j := range columns {
 		a, width := values[k], g.upper[j]-g.lower[j]

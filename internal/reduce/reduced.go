@@ -1,6 +1,7 @@
 package reduce
 
 import (
+	"math"
 	"slices"
 
 	"example.com/bqp/internal/convex"
@@ -48,7 +49,10 @@ func (r *Reducer) build() *Result {
 	if !same {
 		d.copyMatrices(&r.work, r.kinds)
 	}
-	d.substitute(&r.work)
+	if !d.substitute(&r.work) {
+		d.known = false
+		return r.infeasible()
+	}
 	d.twoValuedRows = d.twoValuedRows[:0]
 	for _, i := range r.twoValuedRows {
 		if k, kept := slices.BinarySearch(d.rows, i); kept && r.work.Lower[r.p.N+i] < r.work.Upper[r.p.N+i] {
@@ -148,8 +152,9 @@ func pick(dst, src []float64, indices []int) {
 	}
 }
 
-// substitute sets the vectors and the constant, given the fixed values in the bounds of p.
-func (d *reduced) substitute(p *convex.Problem) {
+// substitute sets the vectors and the constant, given the fixed values in the
+// bounds of p. It returns false if those break a row with no variable left.
+func (d *reduced) substitute(p *convex.Problem) bool {
 	q := &d.problem
 	x, hx := d.point[:p.N], d.product[:p.N]
 	copy(x, p.Lower)
@@ -163,6 +168,38 @@ func (d *reduced) substitute(p *convex.Problem) {
 	}
 	for k, i := range d.rows {
 		fixed := kernel.Dot(p.A.Row(i), x)
-		q.Lower[q.N+k], q.Upper[q.N+k] = p.Lower[p.N+i]-fixed, p.Upper[p.N+i]-fixed
+		lower, upper := p.Lower[p.N+i]-fixed, p.Upper[p.N+i]-fixed
+		if near := rowSlack * math.Abs(fixed); math.Abs(lower) < near || math.Abs(upper) < near {
+			noise := d.noise(p.A.Row(i), k)
+			lower, upper = snap(lower, noise), snap(upper, noise)
+		}
+		if (lower > 0 || upper < 0) && kernel.AbsSum(q.A.Row(k)) == 0 {
+			return false
+		}
+		q.Lower[q.N+k], q.Upper[q.N+k] = lower, upper
 	}
+	return true
+}
+
+// noise returns how far the fixed terms of a row, which becomes row k, may miss a
+// bound. The checks allow them that, and will not see them in the reduced problem:
+// 0.1 + 0.2 + x = 0.3 must still admit x = 0.
+func (d *reduced) noise(row []float64, k int) float64 {
+	size := 0.0
+	for j, a := range row {
+		size += math.Abs(a * d.point[j])
+	}
+	for j, a := range d.problem.A.Row(k) {
+		if a != 0 && d.kinds[j] == convex.Real {
+			return 4 * epsilon * size
+		}
+	}
+	return 4*epsilon*size + convex.Feasibility*min(size, 1)
+}
+
+func snap(v, noise float64) float64 {
+	if math.Abs(v) <= noise {
+		return 0
+	}
+	return v
 }

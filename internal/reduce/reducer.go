@@ -40,7 +40,7 @@ const (
 // Result is a reduced problem. It belongs to the Reducer and lasts until its next call.
 type Result struct {
 	// Problem has the optimal value of the original, constant included. It may
-	// have no variables, and may have rows of zeros that were too close to call.
+	// have no variables, and may have rows of zeros, which hold.
 	Problem       *convex.Problem
 	Kinds         []convex.Kind
 	TwoValuedRows []int
