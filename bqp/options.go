@@ -25,7 +25,7 @@ func (s *Settings) check(n int) error {
 	case len(s.Priority) != 0 && len(s.Priority) != n:
 		return fmt.Errorf("there are %d priorities for %d variables", len(s.Priority), n)
 	}
-	if err := s.Method.Check(); err != nil {
+	if err := errors.Join(s.Method.Check(), s.Relaxation.check()); err != nil {
 		return err
 	}
 	return checkStart(s.Start, n)

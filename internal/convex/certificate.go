@@ -47,8 +47,15 @@ func (c *Checker) Infeasible(p *Problem, y []float64) bool {
 			return false
 		}
 	}
-	c.Slight = -support < Feasibility*size
-	return -support > leak+farkasMargin*size+rounding*held
+	var blur, mostBlur float64
+	if -support < 1e-9*kernel.AbsSum(c.weights) {
+		for k, i := range c.rows {
+			term := math.Abs(c.weights[k]) * boundNoise(p.A.Row(int(i)))
+			blur, mostBlur = blur+term, max(mostBlur, term)
+		}
+	}
+	c.Slight = -support < Feasibility*size+blur
+	return -support > leak+farkasMargin*size+rounding*held+mostBlur/2
 }
 
 // Unbounded reports whether the objective falls without end along d from any

@@ -137,7 +137,17 @@ func (c *Checker) Tolerance(p *Problem, i int) float64 {
 	}
 	row := p.A.Row(i - p.N)
 	held := kernel.AbsDot(row, c.held)
-	return Feasibility*kernel.AbsDot(row, c.reach) + min(Feasibility*held, heldSlack) + rounding*held
+	return Feasibility*kernel.AbsDot(row, c.reach) + min(Feasibility*held, heldSlack) + rounding*held + boundNoise(row)
+}
+
+// boundNoise returns the error allowed for in a row's bounds, which are often
+// differences: where they should be zero, nothing in the row tells their size.
+func boundNoise(row []float64) float64 {
+	const most = 1e-9
+	if size := kernel.AbsSum(row); size > 0 {
+		return min(most, 1e-11*size)
+	}
+	return most
 }
 
 // Feasible reports whether x satisfies p's constraints. Clamp it first.

@@ -20,6 +20,8 @@ type Options struct {
 	// convex. It is zero for variables that have more than two values. If it is
 	// nil, the QP finds a uniform shift.
 	Shift []float64
+	// NoShift leaves a convex H as it is.
+	NoShift bool
 	// NoPropagation keeps the rows from narrowing the nodes.
 	NoPropagation bool
 }
@@ -94,7 +96,7 @@ func (q *QP) Reset(m convex.Mixed, o Options) convex.Curvature {
 	if o.Shift != nil && q.try(o.Shift) {
 		return convex.Curvature{}
 	}
-	if q.Variables < fewestShifted && q.try(nil) && q.solver.Curvature.Lift == 0 {
+	if (o.NoShift || q.Variables < fewestShifted) && q.try(nil) && q.solver.Curvature.Lift == 0 {
 		return q.solver.Curvature
 	}
 	r := q.rarely()
