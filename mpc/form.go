@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"example.com/bqp/bqp"
 	"example.com/bqp/internal/kernel"
 )
 
@@ -39,6 +40,8 @@ type row struct {
 	index int
 	// constant is the row's own term, which moves to its bounds.
 	constant float64
+	// logical says that the state and the discrete inputs alone settle the row.
+	logical bool
 }
 
 type rowKind uint8
@@ -174,7 +177,7 @@ func (b *builder) addCost(e, q kernel.Matrix) term {
 
 // addRow returns the coefficients of a new row, which last until the next is added.
 func (b *builder) addRow(kind rowKind, index int, constant float64) []float64 {
-	b.form.rows = append(b.form.rows, row{kind, index, constant})
+	b.form.rows = append(b.form.rows, row{kind: kind, index: index, constant: constant})
 	b.rowData = append(b.rowData, make([]float64, b.form.size)...)
 	return b.rowData[len(b.rowData)-b.form.size:]
 }
@@ -222,6 +225,14 @@ func (b *builder) finish() (*form, error) {
 	f.h = mat.NewSymDense(f.size, b.hessian.Data)
 	if len(f.rows) > 0 {
 		f.g = mat.NewDense(len(f.rows), f.size, b.rowData)
+	}
+	for k := range f.rows {
+		r := &f.rows[k]
+		r.logical = r.kind == generalRow || r.kind == logicRow
+		for j, a := range b.rowData[k*f.size:][b.inputAt():f.size] {
+			r.logical = r.logical && (a == 0 || b.kinds[j] != bqp.Real)
+		}
+		r.logical = r.logical || r.kind == regionRow
 	}
 	return f, b.err
 }

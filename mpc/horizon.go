@@ -8,6 +8,9 @@ import (
 	"example.com/bqp/qp/stagewise"
 )
 
+// borderSlack is the share of a row's terms by which forgiveRounding widens it.
+const borderSlack = 1e-9
+
 // horizon is the problem of one control step. It is filled again, in place, for each.
 type horizon struct {
 	*schedule
@@ -92,6 +95,9 @@ func (h *horizon) fill(time int, x, previous []float64, given *signals) (changed
 		h.fillSignals(time, t, given)
 		h.fillBounds(t)
 		h.fillRows(t)
+	}
+	if time > 0 {
+		h.forgiveRounding()
 	}
 	return changed, nil
 }
@@ -184,5 +190,21 @@ func (h *horizon) fillRows(t int) {
 		case logicRow, regionRow, boxRow:
 		}
 		stage.Bl[k], stage.Bu[k] = low-r.constant, high-r.constant
+	}
+}
+
+// forgiveRounding widens the rows that no real input can repair at t = 0. A plan
+// often steers to the very border of a region, and the next step must not lose
+// that region to the last digits of the state.
+func (h *horizon) forgiveRounding() {
+	stage := &h.problem.Stages[0]
+	for k, r := range h.forms[0].rows {
+		for j := 0; j < len(stage.F) && r.logical; j++ {
+			size := 1.0
+			if j < h.states {
+				size = max(1, math.Abs(h.problem.X0[j]))
+			}
+			stage.Bu[k] += borderSlack * size * math.Abs(stage.G.At(k, j))
+		}
 	}
 }

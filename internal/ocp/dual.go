@@ -18,7 +18,7 @@ import (
 //
 // It returns NumericalFailure if it has no checked answer after `patience` steps.
 func (s *Solver) ascend(patience int) status.Status {
-	limit, idle := s.Iterations+patience, 0
+	limit, idle, before := s.Iterations+patience, 0, 0.0
 	settled := s.startWorkingSet() == 0
 	for s.respond(&s.Point); ; settled = true {
 		if s.dual >= s.options.Cutoff && s.certify(s.Y) {
@@ -33,7 +33,10 @@ func (s *Solver) ascend(patience int) status.Status {
 				idle = 0
 			} else if outcome := s.conclude(slack, idle); outcome != status.Unsolved {
 				return outcome
+			} else if idle > 1 && slack > 0.5*before {
+				s.coast()
 			}
+			before = slack
 		}
 		if outcome := s.climb(limit); outcome != status.Unsolved {
 			return outcome
@@ -63,6 +66,31 @@ func (s *Solver) conclude(slack float64, idle int) status.Status {
 		s.dual = math.Inf(-1) // that of another function
 	}
 	return status.Unsolved
+}
+
+// coast deals with a working set whose residual no Newton step removes: its
+// constraints are dependent, and disagree a little. The multipliers then creep along
+// the null space of the dual Hessian, and are taken at once to where the first is zero.
+func (s *Solver) coast() {
+	const longest = 1e9
+	earlier, first, length := s.trial.Y, -1, longest
+	for i, y := range s.Y {
+		if step := y - earlier[i]; s.working[i] != atBoth && y*step < 0 && -y/step < length {
+			first, length = i, -y/step
+		}
+	}
+	if first < 0 {
+		return
+	}
+	for i, y := range s.Y {
+		if s.working[i] != inactive {
+			s.Y[i] += length * (y - earlier[i])
+		}
+		if i == first || (s.working[i] != atBoth && float64(s.working[i])*s.Y[i] < 0) {
+			s.Y[i], s.working[i] = 0, inactive
+		}
+	}
+	s.dual = math.Inf(-1)
 }
 
 // startWorkingSet takes the equalities and the constraints that have multipliers,

@@ -59,7 +59,7 @@ func (s *Solver) measure() {
 }
 
 // inputCurvatures sets ofInputs. An input also counts the curvature that the states
-// it drives have before later inputs cancel it; one that has none borrows from the others.
+// it drives have before later inputs cancel it, and its slope over its range.
 func (s *Solver) inputCurvatures(whole []float64) {
 	p, states, inputs := s.p, 0, 0
 	for t := range p.Stages {
@@ -76,6 +76,9 @@ func (s *Solver) inputCurvatures(whole []float64) {
 				b := stage.Dynamics.At(i, stage.States+j)
 				driven += b * b * s.ofStates[i]
 			}
+			if i := stage.At + stage.States + j; p.Upper[i] > p.Lower[i] {
+				own = max(own, math.Abs(p.F[i])/(p.Upper[i]-p.Lower[i]))
+			}
 			s.ofInputs[j] = max(s.ofInputs[j], own, 1e-4*driven)
 		}
 		for i, own := range stage.Of(whole)[:stage.States] {
@@ -88,14 +91,14 @@ func (s *Solver) inputCurvatures(whole []float64) {
 	}
 	for _, curvature := range s.ofInputs {
 		if curvature > 1e-20*s.typical {
-			s.least = min(s.least, 1e-6*curvature)
+			s.least = min(s.least, 1e-4*curvature)
 		}
 	}
 	if s.typical == 0 {
 		if s.typical = kernel.AbsSum(p.F) / float64(max(p.N, 1)); s.typical == 0 {
 			s.typical = 1
 		}
-		s.least = 1e-6 * s.typical
+		s.least = 1e-4 * s.typical
 	}
 }
 
@@ -109,9 +112,6 @@ func (s *Solver) addProximal(left func(j int) float64) (added bool) {
 			j := stage.At + stage.States + k
 			if curvature <= 1e-20*s.typical {
 				curvature = s.typical
-			}
-			if width := p.Upper[j] - p.Lower[j]; width > 0 {
-				curvature = max(curvature, math.Abs(p.F[j])/width)
 			}
 			if s.proximal[j] == 0 && !(left(j) > flat*curvature) {
 				s.proximal[j], s.singular, added = proximity*curvature, true, true
@@ -145,7 +145,7 @@ func (s *Solver) recordCompliance(t int, block kernel.Matrix) {
 		i, row := stage.RowAt+r, stage.G.Row(r)
 		kernel.MulVec(product, block, row)
 		most := kernel.AbsDot(row, stage.Of(s.spread))
-		if s.compliance[i] = max(kernel.Dot(row, product), 1e-8*most*most); !(s.compliance[i] <= most*most) {
+		if s.compliance[i] = max(kernel.Dot(row, product), 1e-2*most*most); !(s.compliance[i] <= most*most) {
 			s.compliance[i] = most * most
 		}
 		s.spread[i], s.norm[i] = math.Sqrt(s.compliance[i]), 0

@@ -29,7 +29,7 @@ func (s *Solver) optimal(factor float64) bool {
 	for i, v := range s.V {
 		if y := s.Y[i]; y != 0 {
 			term := y * (v - p.bound(i, y))
-			gap, doubt, noise = gap+term, doubt+math.Abs(term), noise+math.Abs(y)*(math.Abs(v)+s.norm[i])
+			gap, doubt, noise = gap+term, doubt+math.Abs(term), noise+math.Abs(y*v)
 		}
 	}
 	curved, straight := 0.0, 0.0
@@ -47,7 +47,8 @@ func (s *Solver) optimal(factor float64) bool {
 			s.DualResidual = max(s.DualResidual, math.Abs(residual))
 			excess := max(math.Abs(residual)-rounding*size, 0)
 			if s.proximal[j] > 0 {
-				straight += excess * min(math.Abs(s.V[j]-p.bound(j, -residual)), 10*(1+math.Abs(s.V[j])))
+				room := math.Abs(s.V[j]-p.bound(j, -residual)) + 1e-2*s.tolerance(j, 0)/feasibility
+				straight += excess * min(room, 10*(1+math.Abs(s.V[j])))
 			} else {
 				curved += excess * s.spread[j]
 			}
@@ -91,19 +92,31 @@ func (s *Solver) feasible(factor float64) bool {
 //
 // The value of a proximal problem is no bound. But at its minimiser z the true
 // Lagrangian has the gradient −ε(z − centre), and being convex it stays above its
-// tangent there, whose least value within the inputs' bounds is one.
+// tangent there, whose least value within the inputs' bounds is one. Each constraint
+// is given some of its tolerance, or huge multipliers would turn rounding into a proof.
 func (s *Solver) certify(y []float64) bool {
 	p, at := s.p, &s.spare
 	copy(at.Y, y)
 	s.respond(at)
-	bound, size := at.dual-s.proximalTerm(at), math.Abs(at.Objective)+math.Abs(p.Constant)
+	bound, size := at.dual-s.proximalTerm(at), math.Abs(p.Constant)
 	for j, weight := range s.proximal {
 		if slope := weight * (s.centre[j] - at.V[j]); slope != 0 {
 			bound += slope * (p.bound(j, -slope) - at.V[j])
 		}
-		size += math.Abs(at.V[j]) * (math.Abs(at.gradient[j]) + math.Abs(at.Y[j]))
+		size += math.Abs(at.V[j]) * (math.Abs(p.F[j]) + weight/proximity*math.Abs(at.V[j]))
 	}
-	size += absDot(at.V[p.N:], at.Y[p.N:])
+	for t := range p.Stages {
+		stage, root := &p.Stages[t], 0.0
+		for k, v := range stage.Of(at.V) {
+			root += math.Sqrt(math.Abs(stage.H.At(k, k))) * math.Abs(v)
+		}
+		size += root * root
+	}
+	for i, multiplier := range y {
+		if multiplier != 0 {
+			bound -= 0.5 * math.Abs(multiplier) * s.tolerance(i, p.bound(i, multiplier))
+		}
+	}
 	if bound -= rounding * size; bound > s.Bound && !math.IsInf(size, 0) {
 		s.Bound = bound
 	}

@@ -60,10 +60,11 @@ func (r *relaxation) Bound(n *search.Node) status.Status {
 	if outcome != status.Optimal && outcome != status.Unbounded {
 		return outcome
 	}
+	first := -1
 	for k, it := range m.items {
 		n.Values[k] = min(max(it.whole(s.V[it.index]), n.Lower[k]), n.Upper[k])
-		if fractional := math.Abs(n.Values[k]-math.Round(n.Values[k])) > 1e-6; fractional && n.Branch < 0 {
-			n.Branch = k // an early input moves all that follows it
+		if first < 0 && math.Abs(n.Values[k]-math.Round(n.Values[k])) > 1e-6 {
+			first = k
 		}
 		// A step away from a bound costs at least its multiplier.
 		if y := s.Y[it.index]; r.solved && s.Bound+math.Abs(y) >= n.Cutoff && n.Values[k] == math.Round(n.Values[k]) {
@@ -74,7 +75,12 @@ func (r *relaxation) Bound(n *search.Node) status.Status {
 			}
 		}
 	}
-	if n.Guessed = n.Depth == 0 && n.Branch >= 0; n.Guessed {
+	// Rows carry a plant's logic, in which an early choice settles those that follow.
+	// Without rows, pseudo-costs do better.
+	if m.M > 0 {
+		n.Branch = first
+	}
+	if n.Guessed = n.Depth == 0 && first >= 0; n.Guessed {
 		copy(n.Guess, n.Values)
 	}
 	return outcome

@@ -156,12 +156,12 @@ func (s *Solver) Solve(o *Options) status.Status {
 }
 
 // patience returns the Newton steps that the dual method may take. With a fallback
-// that is about twice the fallback's cost, so that a solve stays linear in the horizon.
+// that is about the fallback's own cost, so that a solve stays linear in the horizon.
 func (s *Solver) patience() int {
 	if s.options.Method == DualOnly || s.options.OneAtATime {
 		return 200 + 10*len(s.Y)
 	}
-	return 60
+	return 40
 }
 
 // crossed reports whether some lower bound is above its upper. No multipliers prove that.

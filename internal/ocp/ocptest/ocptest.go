@@ -5,9 +5,19 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"os"
+	"strconv"
 
 	"gonum.org/v1/gonum/mat"
 )
+
+// Cases returns the number of random cases to try: BQP_CASES, if that is set.
+func Cases(usual int) int {
+	if n, err := strconv.Atoi(os.Getenv("BQP_CASES")); err == nil {
+		return n
+	}
+	return usual
+}
 
 // Vector returns n standard normal numbers.
 func Vector(rng *rand.Rand, n int) []float64 {

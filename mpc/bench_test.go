@@ -1,0 +1,115 @@
+package mpc_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"example.com/bqp/bqp"
+	"example.com/bqp/internal/ocp/ocptest"
+	"example.com/bqp/mpc"
+	"example.com/bqp/mpc/modelfile"
+)
+
+func load(t testing.TB, name string) *mpc.Model {
+	t.Helper()
+	file, err := modelfile.Read("../testdata/" + name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return &file.Model
+}
+
+// limitedSatellite turns a quarter of the way through its horizon, as in Paper D.
+func limitedSatellite(t testing.TB, horizon int) *mpc.Model {
+	m := load(t, "satellite-limited.yaml")
+	m.Horizon, m.Reference = horizon, mpc.Step{Time: horizon / 4, To: []float64{0.5, 0, 0}}
+	return m
+}
+
+// linearPlant is the random linear MPC of Paper D, section 7.1: a stable plant
+// with bounded inputs, definite weights, and a sine of random phase for each state.
+func linearPlant(seed, states, inputs, horizon int) *mpc.Model {
+	rng := rand.New(rand.NewPCG(uint64(seed), 5))
+	ones := func(n int, v float64) []float64 { return slices.Repeat([]float64{v}, n) }
+	sine := mpc.Sine{Amplitude: ones(states, 2), Frequency: ones(states, 0.2)}
+	for range states {
+		sine.Phase = append(sine.Phase, 2*math.Pi*rng.Float64())
+	}
+	return &mpc.Model{
+		Horizon: horizon, X0: ocptest.Vector(rng, states), Reference: sine,
+		Plant:  mpc.Plant{A: ocptest.Plant(rng, states, 0.7+0.29*rng.Float64()), B: ocptest.Matrix(rng, states, inputs)},
+		Cost:   mpc.Cost{Qe: ocptest.Weight(rng, states, states, 0.1), Qu: ocptest.Weight(rng, inputs, inputs, 0.1)},
+		Limits: mpc.Limits{UMin: ones(inputs, -0.2), UMax: ones(inputs, 0.2)},
+	}
+}
+
+// timeSolves reports the time to solve all the models, from the model on.
+func timeSolves(b *testing.B, structure mpc.Structure, models ...*mpc.Model) {
+	b.ReportAllocs()
+	var nodes, iterations int
+	for b.Loop() {
+		nodes, iterations = 0, 0
+		for _, m := range models {
+			r := solve(b, m, structure)
+			if nodes, iterations = nodes+r.Nodes, iterations+r.Iterations; r.Status != bqp.Optimal {
+				b.Fatal(r.Status)
+			}
+		}
+	}
+	b.ReportMetric(float64(nodes), "nodes")
+	b.ReportMetric(float64(iterations), "iterations")
+}
+
+func BenchmarkLimitedSatellite(b *testing.B) {
+	for _, horizon := range []int{200, 2000} {
+		b.Run(fmt.Sprint("N=", horizon), func(b *testing.B) { timeSolves(b, mpc.Auto, limitedSatellite(b, horizon)) })
+	}
+}
+
+func BenchmarkRandomLinear(b *testing.B) {
+	for horizon := 50; horizon <= 450; horizon += 100 {
+		var models []*mpc.Model
+		for seed := range 10 {
+			models = append(models, linearPlant(seed, 10, 5, horizon))
+		}
+		b.Run(fmt.Sprint("N=", horizon), func(b *testing.B) { timeSolves(b, mpc.Auto, models...) })
+	}
+}
+
+// BenchmarkInverter runs one period of the current in closed loop. Each step
+// counts with its best time over the runs, which takes out the machine's noise.
+func BenchmarkInverter(b *testing.B) {
+	const steps = 800
+	for horizon := 1; horizon <= 10; horizon++ {
+		b.Run(fmt.Sprint("N=", horizon), func(b *testing.B) {
+			m := load(b, "inverter.yaml")
+			m.Horizon = horizon
+			best := slices.Repeat([]time.Duration{time.Hour}, steps)
+			for b.Loop() {
+				for k, step := range simulate(b, m, mpc.Simulation{Steps: steps}, mpc.Settings{}).Steps {
+					best[k] = min(best[k], step.Elapsed)
+				}
+			}
+			var total time.Duration
+			for _, elapsed := range best {
+				total += elapsed
+			}
+			b.ReportMetric(total.Seconds()*1e6/steps, "mean-µs")
+			b.ReportMetric(slices.Max(best[1:]).Seconds()*1e6, "worst-µs")
+			b.ReportMetric(best[0].Seconds()*1e6, "first-µs")
+		})
+	}
+}
+
+func simulate(t testing.TB, m *mpc.Model, sim mpc.Simulation, settings mpc.Settings) *mpc.Trajectory {
+	t.Helper()
+	run, err := mpc.Simulate(t.Context(), m, sim, settings)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return run
+}
