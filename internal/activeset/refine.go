@@ -142,11 +142,14 @@ func (s *Solver) judgeStep(sameFace bool) status.Status {
 	for j, d := range s.Ray {
 		ridge += s.ridge[j] * d * d
 	}
-	if t := ridge / max(kernel.Dot(s.p, s.p)-ridge, 1e-6*ridge); t > 0.5 {
+	c.Evaluate(p, s.X)
+	slope := kernel.Dot(s.Ray, c.Curvature) + kernel.Dot(s.Ray, p.F)
+	onFace := math.Abs(slope+ridge) < ridge/2 // or else the step only came back to it
+	if t := -slope / max(kernel.Dot(s.p, s.p)-ridge, 1e-6*ridge); onFace && t > 0.5 {
 		kernel.Axpy(s.room(t), s.Ray, s.X)
 		p.Clamp(s.X)
+		c.Evaluate(p, s.X)
 	}
-	c.Evaluate(p, s.X)
 	return status.Unsolved
 }
 

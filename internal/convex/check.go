@@ -191,11 +191,20 @@ func (c *Checker) combineSizes(p *Problem) {
 
 // Optimal reports whether x and the multipliers y satisfy the KKT conditions of
 // p: feasibility, stationarity, and a duality gap of next to nothing. It sets
-// the multiplier of a fixed variable itself, as any value will do for that.
+// the multipliers itself where they are plain: for a fixed variable, and if the
+// objective is level.
 func (c *Checker) Optimal(p *Problem, x, y []float64) bool {
 	feasible := c.Feasible(p, x)
-	stationary := c.stationary(p, y)
-	return feasible && stationary && c.complementary(p, y)
+	if c.stationary(p, y) && c.complementary(p, y) {
+		return feasible
+	}
+	for j, f := range p.F {
+		if c.Curvature[j]+f != 0 && p.Lower[j] < p.Upper[j] {
+			return false
+		}
+	}
+	clear(y) // the objective is level, so the multipliers were all noise
+	return c.stationary(p, y) && feasible
 }
 
 func (c *Checker) stationary(p *Problem, y []float64) bool {
