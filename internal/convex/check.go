@@ -232,7 +232,7 @@ func (c *Checker) stationary(p *Problem, y []float64) bool {
 	}
 	// An entry whose own terms are all but zero may hold the noise of the others,
 	// so long as that cannot move the objective.
-	noise, harmless := 1e-12*largest(c.scale), 1e-12*(kernel.AbsDot(c.scale, c.reach)+kernel.AbsDot(c.scale, c.held))
+	noise, harmless := 1e-12*largest(c.scale), 1e-9*(kernel.AbsDot(c.scale, c.reach)+kernel.AbsDot(c.scale, c.held))
 	// Nor may the residual be what brought the objective down, as on a ray.
 	x := c.Values[:p.N]
 	if math.Abs(kernel.Dot(c.gradient, x)) > harmless+1e-7*(math.Abs(kernel.Dot(p.F, x))+kernel.AbsDot(p.F, c.reach)+kernel.AbsDot(c.Curvature, c.reach)) {

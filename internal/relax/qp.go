@@ -128,7 +128,7 @@ func (q *QP) resetNotConvex() convex.Curvature {
 		r.shift[j] = min(d, 0)
 	}
 	if q.Blind = !q.wide || !q.try(r.shift); q.Blind {
-		q.shift, q.wide = nil, false
+		q.work, q.shift, q.wide = *m.Problem, nil, false
 		q.loadVectors()
 	}
 	return curvature

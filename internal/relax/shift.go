@@ -97,7 +97,7 @@ func (s *shifter) partition(d []float64, p *convex.Problem, chosen func(j int) b
 // complement sets schur to H_BB − H_BR·H_RR⁻¹·H_RB for the shifted variables B and the others R.
 func (s *shifter) complement(p *convex.Problem) bool {
 	convex.Gather(&s.schur, p.H, s.shifted)
-	r, q, most := len(s.others), len(s.shifted), 0.0
+	r, q := len(s.others), len(s.shifted)
 	s.coupling.Reshape(r, q)
 	for a, i := range s.others {
 		for b, j := range s.shifted {
@@ -109,7 +109,6 @@ func (s *shifter) complement(p *convex.Problem) bool {
 	}
 	convex.Gather(&s.factor, p.H, s.others)
 	for a := range r {
-		most = max(most, s.factor.At(a, a))
 		s.factor.Set(a, a, s.factor.At(a, a)*(1+1e-12))
 	}
 	if !dense.Cholesky(s.factor, 0) {
@@ -122,8 +121,14 @@ func (s *shifter) complement(p *convex.Problem) bool {
 	kernel.AddMulT(s.transformed, 1, s.spare, s.coupling)
 	kernel.AddMulT(s.schur, -1, s.transformed, s.transformed)
 	// A coupling to a direction without curvature shows as an enormous complement.
-	coupling := kernel.AbsSum(s.coupling.Data)
-	return kernel.Dot(s.transformed.Data, s.transformed.Data)*most < 1e9*coupling*coupling
+	ordinary := 0.0
+	for a, i := range s.others {
+		ordinary += 1e5 * kernel.Dot(s.coupling.Row(a), s.coupling.Row(a)) / p.H.At(i, i)
+	}
+	for _, j := range s.shifted {
+		ordinary += 2 * math.Abs(p.H.At(j, j))
+	}
+	return kernel.Dot(s.transformed.Data, s.transformed.Data) < ordinary
 }
 
 // definiteBelow reports whether schur − value·I is definite, and leaves its factor.
