@@ -23,8 +23,9 @@ type constraint struct {
 	weight float64 // the multiplier times the size of the constraint's numbers
 }
 
-// activeConstraints lists the constraints whose multipliers are not zero.
-func activeConstraints(p *bqp.Problem, m qp.Multipliers) []constraint {
+// activeConstraints lists the constraints whose multipliers are not zero. A discrete
+// variable's multiplier belongs to a bound only if they are those of the relaxation.
+func activeConstraints(p *bqp.Problem, m qp.Multipliers, relaxed bool) []constraint {
 	lower, upper := variableBounds(p)
 	groups := []struct {
 		kind, array  string
@@ -44,7 +45,8 @@ func activeConstraints(p *bqp.Problem, m qp.Multipliers) []constraint {
 			if y < 0 {
 				relation, side = ">=", g.lower
 			}
-			if y == 0 || len(side) != len(g.multipliers) {
+			held := g.kind == "bound" && !relaxed && i < len(p.Kinds) && p.Kinds[i] != bqp.Real
+			if y == 0 || held || len(side) != len(g.multipliers) {
 				continue
 			}
 			if g.kind == "equality" {

@@ -19,7 +19,7 @@ import (
 // The values of the flags that choose a rule, in the order of its constants.
 func methodNames() []string     { return []string{"auto", "active-set", "interior-point"} }
 func orderNames() []string      { return []string{"dive-then-best", "depth-first", "best-first"} }
-func relaxationNames() []string { return []string{"auto", "qp"} }
+func relaxationNames() []string { return []string{"auto", "qp", "qp-shifted", "sdp", "sdp-cuts"} }
 func branchingNames() []string {
 	return []string{"auto", "most-fractional", "first-fractional", "pseudo-cost"}
 }

@@ -83,7 +83,7 @@ func printSolution(c *cli.Context, in input, r *bqp.Result, elapsed time.Duratio
 	if s.Multipliers != nil && (r.Status == bqp.Infeasible || c.Bool("full")) {
 		// A model too long to condense still has its result printed, without rows.
 		if p, err := in.problem(); err == nil {
-			active = activeConstraints(p, r.Multipliers)
+			active = activeConstraints(p, r.Multipliers, r.Status == bqp.Infeasible)
 		}
 	}
 	if r.Status == bqp.Infeasible {

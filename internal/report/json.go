@@ -2,8 +2,11 @@ package report
 
 import (
 	"encoding/json"
+	"fmt"
 	"io"
 	"math"
+	"strings"
+	"unicode/utf16"
 )
 
 // Float is a number that is null in JSON if it is NaN or infinite.
@@ -50,5 +53,24 @@ func Rows(x [][]float64) [][]Float {
 	return rows
 }
 
-// JSON writes v as one line.
-func JSON(w io.Writer, v any) error { return json.NewEncoder(w).Encode(v) }
+// JSON writes v as one line, with an escape for each character that a terminal
+// would act on.
+func JSON(w io.Writer, v any) error {
+	var plain, escaped strings.Builder
+	encoder := json.NewEncoder(&plain)
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(v); err != nil {
+		return err
+	}
+	for _, r := range plain.String() {
+		if r <= '~' || !hidden(r) {
+			escaped.WriteRune(r)
+			continue
+		}
+		for _, unit := range utf16.AppendRune(nil, r) {
+			fmt.Fprintf(&escaped, `\u%04x`, unit)
+		}
+	}
+	_, err := io.WriteString(w, escaped.String())
+	return err
+}

@@ -44,6 +44,14 @@ func TestJSONHasNullForWhatDoesNotExist(t *testing.T) {
 	check(t, out.String(), "[[0.1,0,null,null],null]\n")
 }
 
+func TestJSONKeepsNamesAsText(t *testing.T) {
+	var out strings.Builder
+	if err := JSON(&out, "<ä\x1b\u009b\U000e0001"); err != nil {
+		t.Fatal(err)
+	}
+	check(t, out.String(), `"<ä\u001b\u009b\udb40\udc01"`+"\n")
+}
+
 func TestSeconds(t *testing.T) {
 	for seconds, want := range map[float64]string{2.04e-6: "2.04 µs", 999.6e-6: "1 ms", 0.25: "250 ms", 61.24: "61.2 s", 4000: "4000 s"} {
 		check(t, Seconds(seconds), want)
