@@ -57,7 +57,7 @@ func mpsName(name string, keepSpaces bool) string {
 
 // survivesReading reports whether a character in a name reads back as itself.
 func survivesReading(r rune) bool {
-	return unicode.IsPrint(r) && r != ' ' && r != '−' && r != utf8.RuneError
+	return unicode.IsPrint(r) && r != ' ' && r != '−' && r != '–' && r != utf8.RuneError
 }
 
 // mpsRange returns the type, right-hand side and range that give a row's sides

@@ -104,6 +104,7 @@ func TestOrdinaryVariation(t *testing.T) {
 		"no line end":    strings.TrimSpace,
 		"dos end":        func(s string) string { return s + "\x1a" },
 		"typeset minus":  strings.NewReplacer("-3", "−3").Replace,
+		"loose accents":  func(s string) string { return strings.Replace(s, "ö", "o\u0308", 1) },
 		"fortran":        strings.NewReplacer("0.25", "2.5D-1").Replace,
 		"tabs":           strings.NewReplacer("    ", "\t", ", ", ",\t", " <= ", "\t<=\t").Replace,
 		"other keywords": strings.NewReplacer("ROWS", "rows", " UP ", " up ", "MAX", "max", "Subject To", "S.T.", "End", "END", "QGL", "qgl").Replace,

@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"example.com/bqp/bqp"
 	"example.com/bqp/internal/atomicfile"
 )
@@ -104,6 +106,7 @@ func makeUnique(names []*string, prefix string, legal func(string) string) {
 	taken := make(map[string]bool, len(names))
 	var unfit []int
 	for k, name := range names {
+		*name = norm.NFC.String(*name) // as it will be read
 		if *name == "" || taken[*name] || legal(*name) != *name {
 			unfit = append(unfit, k)
 		} else {

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"io"
+	"slices"
 	"strconv"
 	"unicode/utf8"
 
@@ -21,7 +22,7 @@ func benchCommand() *cli.Command {
 		Description: examples(
 			"bqp bench testdata/cases/mpc/satellite-20.json testdata/cases/mpc/mass-50.json",
 			"bqp bench --threads 1 --json problems/*.json"),
-		Flags:  solvingFlags(append(repeatFlags(1000, "100ms"), guessFlags()...)...),
+		Flags:  solvingFlags(slices.Concat(repeatFlags(1000, "100ms"), modelFlags(), guessFlags())...),
 		Action: runBench,
 	}
 }

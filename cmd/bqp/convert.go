@@ -17,7 +17,7 @@ func convertCommand() *cli.Command {
 		Description: examples(
 			"bqp convert testdata/cases/mpc/satellite-20.json satellite.mps",
 			"bqp convert graph.txt --format maxcut - --to lp"),
-		Flags:  inputFlags(toFlag()),
+		Flags:  append(inputFlags(toFlag()), modelFlags()...),
 		Action: runConvert,
 	}
 }

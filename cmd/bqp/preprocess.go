@@ -28,7 +28,7 @@ func preprocessCommand() *cli.Command {
 		Description: examples(
 			"bqp preprocess testdata/cases/mpc/satellite-20.json",
 			"bqp preprocess problem.sparse --out reduced.lp"),
-		Flags: inputFlags(jsonFlag(), toFlag(), timeLimitFlag(),
+		Flags: append(inputFlags(modelFlags()...), jsonFlag(), toFlag(), timeLimitFlag(),
 			&cli.StringFlag{Name: "out", Aliases: []string{"o"}, Usage: "write the reduced problem to `FILE`", TakesFile: true},
 			&cli.BoolFlag{Name: "full", Usage: "list every variable that is removed", DisableDefaultText: true},
 			&cli.IntFlag{Name: "passes", Category: "Reductions:", DefaultText: "until nothing changes",

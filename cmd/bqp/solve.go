@@ -22,7 +22,7 @@ func solveCommand() *cli.Command {
 			"bqp solve testdata/cases/traps/general-integers.json",
 			"bqp solve model.mps.gz --time-limit 10s --json > first.json",
 			"bqp solve model.mps.gz --start first.json"),
-		Flags: solvingFlags(append(guessFlags(),
+		Flags: solvingFlags(append(slices.Concat(modelFlags(), guessFlags()),
 			&cli.BoolFlag{Name: "csv", Usage: "print the variables' names and values as CSV", DisableDefaultText: true},
 			&cli.BoolFlag{Name: "full", DisableDefaultText: true,
 				Usage: "list every variable and row, with the multipliers and residuals"})...),

@@ -159,7 +159,7 @@ func (t *csvTable) addRow(cells []string, line int) error {
 		if cells[j] = strings.TrimSpace(cell); cells[j] != "" {
 			filled++
 		}
-		if len(t.data) == 0 && isTitle(cells[j]) {
+		if unitless := t.header != nil && cells[j] == "-"; len(t.data) == 0 && (unitless || isTitle(cells[j])) {
 			titles++
 		}
 	}
@@ -250,6 +250,10 @@ type sample struct {
 
 // normalize returns a number with a decimal point and no marks between thousands.
 func (m *decimalMarks) normalize(cell string, line int) string {
+	if strings.Contains(cell, " ") {
+		whole := cell[:strings.IndexAny(cell+".", ".,")]
+		cell = ungroup(whole, " ") + cell[len(whole):]
+	}
 	point, comma := strings.LastIndexByte(cell, '.'), strings.LastIndexByte(cell, ',')
 	if point > comma && m.point.line == 0 {
 		m.point = sample{cell, line}

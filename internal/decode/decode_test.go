@@ -52,6 +52,7 @@ func TestCSV(t *testing.T) {
 		{"1.5,-2\n3000,0.25\n", 2, table},
 		{"Run 7, second try\n\nangle,rate\n1.5, -2\n,\n3e3, .25,\n", 2, table},
 		{"angle;rate\r\n1,5;-2\r\n3.000,0;0,25\r\n", 2, table},
+		{"a;b\n-;m/s\n1,5;-2\n3 000;0,25", 2, table},
 		{"sep=;\n1.5;-2\n3D+3;0.25", 2, table},
 		{"\"1,5\",\"-2\"\n\"3000\",\"0,25\"", 2, table},
 		{"1.5,-2\n\"3,000.0\",0.25", 2, table},

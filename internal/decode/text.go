@@ -9,12 +9,13 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/unicode/norm"
 )
 
-// Text returns the content as UTF-8 with "\n" for every line end, and plain
-// blanks and minus signs for their typographic forms. It reads UTF-8, UTF-16
-// and UTF-32, with or without a byte-order mark; bytes that are not valid UTF-8
-// are taken as Windows-1252. An empty or binary file is an error.
+// Text returns the content as UTF-8 with "\n" for every line end, composed
+// accents, and plain blanks and minus signs for their typographic forms. It reads
+// UTF-8, UTF-16 and UTF-32, with or without a byte-order mark; bytes that are not
+// valid UTF-8 are taken as Windows-1252. An empty or binary file is an error.
 func (f *File) Text() (string, error) {
 	data := f.Data
 	if wide := wideEncoding(data); wide != nil {
@@ -30,14 +31,14 @@ func (f *File) Text() (string, error) {
 	text := validUTF8(data)
 	for _, r := range [...]struct{ from, to string }{
 		{"\ufeff", ""}, {"\u200b", ""}, {"\r\r\n", "\n"}, {"\r\n", "\n"}, {"\r", "\n"},
-		{"\u00a0", " "}, {"\u202f", " "}, {"\u2212", "-"},
+		{"\u00a0", " "}, {"\u202f", " "}, {"\u2212", "-"}, {"\u2013", "-"},
 	} {
 		text = strings.ReplaceAll(text, r.from, r.to)
 	}
 	if strings.TrimSpace(text) == "" {
 		return "", f.Errorf(0, "the file is empty")
 	}
-	return text, nil
+	return norm.NFC.String(text), nil
 }
 
 // wideEncoding recognises UTF-16 and UTF-32 by the byte-order mark, or by the
