@@ -14,11 +14,10 @@ type entry struct {
 	value float64
 }
 
-// RowSearch is tabu search among points that may violate rows. Each row's violation has
-// a price, which rises while the row is violated and falls while all hold, so that the
-// search oscillates about the edge of the feasible set (Glover and Hao 2011).
-type RowSearch struct {
-	Search
+// pricing lets the search cross points that violate rows. Each row's violation has a
+// price, which rises while the row is violated and falls while all hold, so that the
+// search oscillates about the edge of the feasible set.
+type pricing struct {
 	rows *ising.Rows
 	// entries holds the rows one after another, and ends where each stops.
 	entries []entry
@@ -27,8 +26,8 @@ type RowSearch struct {
 	values, prices, gains []float64
 }
 
-// Reset prepares for the given rows, which must not change until the next Reset.
-func (t *RowSearch) Reset(rows *ising.Rows) {
+// Constrain makes the searches that follow keep to rows, which must not change meanwhile.
+func (t *Search) Constrain(rows *ising.Rows) {
 	t.rows, t.entries, t.ends = rows, t.entries[:0], t.ends[:0]
 	for i := range rows.Count() {
 		for j, v := range rows.A.Row(i) {
@@ -42,15 +41,13 @@ func (t *RowSearch) Reset(rows *ising.Rows) {
 }
 
 // MoveWork returns the rough count of flops that one move costs on n spins.
-func (t *RowSearch) MoveWork(n int) float64 { return Work(n) + float64(60*len(t.entries)+200*len(t.ends)) }
+func (t *Search) MoveWork(n int) float64 {
+	return float64(20*n + 400 + 60*len(t.entries) + 200*len(t.ends))
+}
 
-// Improve makes the given number of moves from s, leaves in s the best feasible point
-// that it saw, and returns its value. If it saw none it returns +Inf.
-func (t *RowSearch) Improve(f *ising.Form, s []float64, moves int, watch status.Watch) float64 {
+// improveWithRows is Improve where there are rows.
+func (t *Search) improveWithRows(f *ising.Form, s []float64, moves int, watch status.Watch) float64 {
 	n := len(s)
-	if len(t.ends) == 0 {
-		return t.Search.Improve(f, s, moves, watch)
-	}
 	kernel.Scale(s, s[0], s)
 	value, best := t.start(f, s), math.Inf(1)
 	t.gains = kernel.Resize(t.gains, n)
@@ -84,7 +81,7 @@ func (t *RowSearch) Improve(f *ising.Form, s []float64, moves int, watch status.
 
 // reprice moves the prices, within a wide range about the typical one, and reports
 // whether every row holds.
-func (t *RowSearch) reprice(typical float64) (feasible bool) {
+func (t *Search) reprice(typical float64) (feasible bool) {
 	const rise, fall, reach = 1.05, 0.9, 1e4
 	feasible = true
 	for r, value := range t.values {
@@ -102,7 +99,7 @@ func (t *RowSearch) reprice(typical float64) (feasible bool) {
 
 // chooseWithRows returns the allowed spin whose flip lowers the objective plus the priced
 // violations most, or 0. The reference never moves.
-func (t *RowSearch) chooseWithRows(move int) (best int) {
+func (t *Search) chooseWithRows(move int) (best int) {
 	for i, s := range t.spins {
 		t.gains[i] = 4 * s * t.field[i]
 	}

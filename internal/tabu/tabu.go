@@ -25,6 +25,7 @@ type Search struct {
 	// freeAt is the move at which each spin may flip again.
 	freeAt []int
 	anchor []float64
+	pricing
 }
 
 // Seed restarts the random choices.
@@ -33,12 +34,12 @@ func (t *Search) Seed(seed uint64) { t.source.Seed(seed, 0x7ab0) }
 // below returns a random number in [0, n).
 func (t *Search) below(n int) int { return int((t.source.Uint64() >> 32) * uint64(n) >> 32) }
 
-// Work returns the rough count of flops that one move costs on n spins.
-func Work(n int) float64 { return float64(20*n + 400) }
-
-// Improve makes the given number of moves from s, leaves in s the best point that
-// it saw, and returns its value.
+// Improve makes the given number of moves from s, leaves in s the best feasible point
+// that it saw, and returns its value. If it saw none it returns +Inf.
 func (t *Search) Improve(f *ising.Form, s []float64, moves int, watch status.Watch) float64 {
+	if len(t.ends) > 0 {
+		return t.improveWithRows(f, s, moves, watch)
+	}
 	n := len(s)
 	value := t.start(f, s)
 	best, unsaved := value, false

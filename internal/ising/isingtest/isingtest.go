@@ -38,11 +38,16 @@ func Ones(n int) []float64 {
 }
 
 // Minimum returns the least value of f, by visiting every point in Gray-code order.
-func Minimum(f *ising.Form) float64 {
+func Minimum(f *ising.Form) float64 { return MinimumWithin(f, new(ising.Rows)) }
+
+// MinimumWithin is Minimum over the points that satisfy the rows, or +Inf if there is none.
+func MinimumWithin(f *ising.Form, rows *ising.Rows) float64 {
 	s := Ones(f.Size())
 	value, least := f.Value(s), math.Inf(1)
 	for code := uint(1); ; code++ {
-		least = min(least, value)
+		if value < least && rows.Hold(s) {
+			least = value
+		}
 		i := 1 + bits.TrailingZeros(code)
 		if i >= len(s) {
 			return least
@@ -50,4 +55,21 @@ func Minimum(f *ising.Form) float64 {
 		value -= 4 * s[i] * kernel.Dot(f.C.Row(i), s)
 		s[i] = -s[i]
 	}
+}
+
+// RandomRows returns rows on the n spins of a form, with small whole coefficients, of which
+// about a third are equalities. Most such sets leave some points.
+func RandomRows(seed uint64, n, count int) *ising.Rows {
+	random := rand.New(rand.NewPCG(seed, 2))
+	rows, a := new(ising.Rows), make([]float64, n-1)
+	for range count {
+		at := 0.0
+		for j := range a {
+			a[j] = float64(random.IntN(2) * (random.IntN(9) - 3))
+			at += a[j] * float64(random.IntN(2))
+		}
+		low := []float64{at, at - 3, math.Inf(-1)}[random.IntN(3)]
+		rows.Add(a, low, at, 1e-9, make([]float64, n-1), Ones(n-1))
+	}
+	return rows
 }

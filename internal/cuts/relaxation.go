@@ -1,0 +1,203 @@
+// Package cuts bounds the nodes of a search over an Ising form by the semidefinite
+// relaxation with triangle, pentagonal and heptagonal inequalities:
+//
+//	minimise ⟨C, X⟩   with   diag X = 1,  X ⪰ 0,  bᵀXb ≥ 1 for each cut b,
+//
+// where b has an odd number of entries ±1 (Helmberg and Rendl 1998).
+//
+// X is kept as VVᵀ with few columns (Burer and Monteiro 2003), and the cuts are
+// priced by the method of multipliers, so an iteration is one thin matrix product
+// and needs no eigenvalues. That method proves nothing by itself. Every bound comes
+// from a Cholesky factorisation of the dual slack: see certificate.
+package cuts
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"example.com/bqp/internal/ising"
+	"example.com/bqp/internal/kernel"
+	"example.com/bqp/internal/reduce"
+	"example.com/bqp/internal/search"
+	"example.com/bqp/internal/status"
+	"example.com/bqp/internal/tabu"
+)
+
+// MostSpins is the size of the largest form that a Relaxation takes.
+const MostSpins = 1 << 15
+
+// Relaxation is a search.Relaxation. Item i is 1 if spin i+1 agrees with the
+// reference and else 0, and a completed point is the spins, the reference first.
+type Relaxation struct {
+	problem *ising.Form
+	rows    *ising.Rows
+	last    state
+
+	// The node: its free spins; for each spin of the problem its sign, or 0 if free,
+	// and its literal; and the form that is left.
+	spins []int
+	fixed []float64
+	place []literal
+	form  ising.Form
+	// unit is the length of a typical row of the form, and target the value that cuts it off.
+	unit, target float64
+
+	lagrangian  lagrangian
+	index       cutIndex
+	separator   separator
+	certificate certificate
+	tabu        tabu.Search
+	rule        reduce.Spins
+
+	source               rand.PCG
+	random               *rand.Rand
+	forks                uint64
+	agree, differ, trial []float64
+}
+
+// New returns the relaxation of f with the given rows. It keeps both and changes neither.
+func New(f *ising.Form, rows *ising.Rows) *Relaxation {
+	n := f.Size()
+	r := &Relaxation{
+		problem: f, rows: rows, index: cutIndex{}, fixed: make([]float64, n), place: make([]literal, n),
+		agree: make([]float64, n), differ: make([]float64, n), trial: make([]float64, n),
+	}
+	r.random = rand.New(&r.source)
+	r.last.cuts.clear()
+	return r
+}
+
+// Fork returns a relaxation of the same form, with random choices of its own.
+func (r *Relaxation) Fork() search.Relaxation {
+	if r.problem.Size() > mostInverted {
+		return nil // each fork keeps several dense matrices
+	}
+	fork := New(r.problem, r.rows)
+	r.forks++
+	fork.source.Seed(r.forks, 0)
+	fork.tabu.Seed(r.forks)
+	return fork
+}
+
+// Complete evaluates a point.
+func (r *Relaxation) Complete(c *search.Completion) status.Status {
+	c.X[0] = 1
+	for item, v := range c.Values {
+		c.X[item+1] = 2*v - 1
+	}
+	c.Objective, c.Work = r.problem.Value(c.X), float64(len(c.X)*(len(c.X)+r.rows.Count()))
+	if !r.rows.Hold(c.X) {
+		return status.Infeasible
+	}
+	return status.Optimal
+}
+
+// Bound tightens the relaxation until the node is cut off, or until branching looks
+// like the quicker way there.
+func (r *Relaxation) Bound(node *search.Node) status.Status {
+	return r.solve(node, func() status.Status { return r.tighten(node) })
+}
+
+// solve bounds a node with the given way of tightening, which returns Unsolved if the node stays open.
+func (r *Relaxation) solve(node *search.Node, tighten func() status.Status) status.Status {
+	if !r.narrow(node) {
+		return status.Infeasible
+	}
+	node.Bound = max(node.Bound, r.form.Constant-r.form.Mass())
+	if len(r.spins) == 1 {
+		copy(node.Values, node.Lower)
+		copy(node.Guess, node.Lower)
+		node.Guessed = true
+		return status.Optimal
+	}
+	l := &r.lagrangian
+	l.evaluations, l.work, r.separator.work, r.certificate.work = 0, 0, 0, 0
+	r.inherit()
+	// No point is above the mass, so a bound beyond it proves that there is none.
+	r.target = min(node.Cutoff-r.form.Constant, r.form.Mass()+r.unit)
+	outcome := tighten()
+	if outcome == status.Unsolved {
+		r.guess(node)
+		outcome = r.conclude(node)
+		r.bequeath()
+	}
+	if outcome == status.Cutoff {
+		node.Bound = max(node.Bound, node.Cutoff)
+	}
+	node.Iterations = l.evaluations
+	node.Work += l.work + r.separator.work + r.certificate.work
+	return outcome
+}
+
+// largeForm is the number of spins from which a proof is out of reach, so that the
+// search for good points gets as much work as the bounds.
+const largeForm = 500
+
+// guess rounds the factor along a random hyperplane (Goemans and Williamson 1995),
+// and improves the point by tabu search.
+func (r *Relaxation) guess(node *search.Node) {
+	l := &r.lagrangian
+	n := len(r.spins)
+	for i := range l.scratch {
+		l.scratch[i] = r.random.NormFloat64()
+	}
+	s := r.trial[:n]
+	kernel.MulVec(s, l.here.v, l.scratch)
+	for i, v := range s {
+		s[i] = ising.Sign(v)
+	}
+	r.tabu.Constrain(&l.products.rows)
+	share := math.Pow(min(1, float64(n)/largeForm), 2)
+	moves := n + int(share*l.work/r.tabu.MoveWork(n))
+	node.Work += float64(moves) * r.tabu.MoveWork(n)
+	if value := r.tabu.Explore(&r.form, s, moves, node.Watch); value > node.Cutoff || math.IsInf(value, 1) {
+		return
+	}
+	copy(node.Guess, node.Lower)
+	for i, spin := range r.spins[1:] {
+		node.Guess[spin-1] = (1 + s[0]*s[i+1]) / 2
+	}
+	node.Guessed = true
+}
+
+// conclude proves what bound it can, fixes the spins for which one side reaches the
+// cutoff, and names for branching the spin whose two sides promise the most.
+func (r *Relaxation) conclude(node *search.Node) status.Status {
+	v := r.lagrangian.here.v
+	bound := r.certify(node)
+	if stop := node.Watch.Check(); stop != status.Unsolved {
+		return stop
+	}
+	if math.IsInf(bound, -1) {
+		return status.NumericalFailure
+	}
+	r.certificate.rises(r.agree, r.differ)
+	copy(node.Values, node.Lower)
+	bestScore := -1.0
+	for i := 1; i < v.Rows; i++ {
+		item := r.spins[i] - 1
+		switch up, down := bound+r.agree[i] < node.Cutoff, bound+r.differ[i] < node.Cutoff; {
+		case !up && !down:
+			return status.Cutoff
+		case !up:
+			node.Upper[item], node.Values[item] = 0, 0
+		case !down:
+			node.Lower[item], node.Values[item] = 1, 1
+		default:
+			// An open item stays clear of the ends, or the tree would take the node for a leaf.
+			node.Values[item] = min(1-1e-3, max(1e-3, (1+kernel.Dot(v.Row(0), v.Row(i)))/2))
+			if score := r.agree[i] * r.differ[i]; score > bestScore {
+				node.Branch, bestScore = item, score
+			}
+		}
+	}
+	return status.Optimal
+}
+
+// certify raises the node's bound to what the iterate proves, and returns the latter.
+func (r *Relaxation) certify(node *search.Node) float64 {
+	r.certificate.load(&r.lagrangian)
+	bound := r.certificate.best(node.Watch) + r.form.Constant
+	node.Bound = max(node.Bound, bound)
+	return bound
+}

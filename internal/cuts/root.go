@@ -1,0 +1,99 @@
+package cuts
+
+import (
+	"math"
+
+	"example.com/bqp/internal/search"
+	"example.com/bqp/internal/status"
+)
+
+// effort says how far the root is tightened.
+type effort struct {
+	// The rounds end when a block of them adds less than this share of all that the cuts have added.
+	gain     float64
+	appetite appetite
+	// The polish softens the penalties by this factor in each of so many sweeps.
+	softening float64
+	sweeps    int
+}
+
+// Root bounds the whole problem, and rounds the solution. Where a node is content with
+// knowing that it must branch, Root goes on to a bound that is worth reporting: a close
+// one if thorough is set. It stops at cutoff. The result's X is the spins, or nil, and a
+// search that follows starts from the cuts that were found.
+func (r *Relaxation) Root(cutoff float64, thorough bool, watch status.Watch) search.Result {
+	items := r.problem.Size() - 1
+	node := search.Node{
+		Lower: make([]float64, items), Upper: make([]float64, items), Values: make([]float64, items), Guess: make([]float64, items),
+		Cutoff: cutoff, Bound: math.Inf(-1), Watch: watch,
+	}
+	for i := range node.Upper {
+		node.Upper[i] = 1
+	}
+	e := effort{gain: 0.1, appetite: nodeAppetite(), softening: 0.65, sweeps: 12}
+	if thorough {
+		e = effort{gain: 0.002, appetite: appetite{violation: 0.02, cuts: [families]float64{5, 2, 1}}, softening: 0.9, sweeps: 80}
+	}
+	result := search.Result{Objective: math.Inf(1)}
+	result.Status = r.solve(&node, func() status.Status {
+		if outcome := r.climb(&node, e); outcome != status.Unsolved {
+			return outcome
+		}
+		return r.polish(&node, e)
+	})
+	if result.Status == status.Infeasible {
+		node.Bound = math.Inf(1)
+	}
+	// What the node's narrowing removed is known only to reach the cutoff.
+	result.Bound, result.Iterations, result.Work = min(node.Bound, cutoff), node.Iterations, node.Work
+	if c := (search.Completion{Values: node.Guess, X: make([]float64, items+1)}); node.Guessed && r.Complete(&c) == status.Optimal {
+		result.X, result.Objective = c.X, c.Objective
+	}
+	return result
+}
+
+// climb solves the relaxation without cuts, and then adds them until they gain little. It
+// proves a bound now and then, in case the watch ends it.
+func (r *Relaxation) climb(node *search.Node, e effort) status.Status {
+	const firstSteps, block, mostBlocks = 40, 8, 100
+	l := &r.lagrangian
+	for range 2 {
+		if stop := l.sweep(firstSteps, node.Watch); stop != status.Unsolved {
+			return stop
+		}
+		r.certify(node)
+	}
+	plain := l.here.value
+	for range mostBlocks {
+		before := l.here.value
+		for range block {
+			if stop := r.round(false, e.appetite, node.Watch); stop != status.Unsolved {
+				return stop
+			}
+			if l.here.value > r.target+leadMargin*r.unit {
+				return r.prove(node)
+			}
+		}
+		if l.here.value-before <= e.gain*(l.here.value-plain) {
+			break
+		}
+	}
+	return status.Unsolved
+}
+
+// polish closes the distance between the value of L and what the iterate proves.
+func (r *Relaxation) polish(node *search.Node, e effort) status.Status {
+	const steps = 15
+	l := &r.lagrangian
+	for sweep := range e.sweeps {
+		l.updateMultipliers()
+		l.rho *= e.softening
+		if stop := l.sweep(steps, node.Watch); stop != status.Unsolved {
+			return stop
+		}
+		if sweep%3 == 2 && r.certify(node) >= node.Cutoff {
+			return status.Cutoff
+		}
+	}
+	return status.Unsolved
+}

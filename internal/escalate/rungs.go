@@ -1,0 +1,130 @@
+package escalate
+
+import (
+	"math"
+
+	"example.com/bqp/internal/conic"
+	"example.com/bqp/internal/convex"
+	"example.com/bqp/internal/search"
+	"example.com/bqp/internal/status"
+)
+
+const (
+	// largePart is the size from which an Ising form that is not convex goes straight
+	// to the low-rank relaxation, whose cost grows more slowly.
+	largePart = 300
+	// mostRelaxed is the size of the largest part that the interior-point method is
+	// given: beyond it, one of its steps takes too long for a limit to be kept.
+	mostRelaxed = 1200
+	// margin is the curvature that a shift leaves, as a share of the diagonal.
+	margin = 1e-6
+)
+
+// explore finds the part a good point.
+func (p *part) explore() status.Status {
+	if p.spins != nil {
+		p.offer(p.spins.Explore(p.x, p.base.Start, p.base.Watch))
+	}
+	return p.base.Watch.Check()
+}
+
+// survey finds the part a good bound, for a limited amount of work.
+func (p *part) survey() status.Status {
+	l := p.ladder
+	if len(l.parts) > 1 && l.Mode == Auto && !Hopeless(p.problem) {
+		if outcome := p.runQP(Brief(p.problem), nil); outcome != status.Unsolved {
+			return outcome
+		}
+	}
+	if p.onlyCuts() {
+		p.tightenRoot()
+	} else {
+		p.findDiagonal()
+	}
+	return p.stopped()
+}
+
+// onlyCuts reports whether the part skips the QP with the best diagonal.
+func (p *part) onlyCuts() bool {
+	mode := p.ladder.Mode
+	return p.spins != nil && (mode == Cuts || (mode == Auto && Hopeless(p.problem)))
+}
+
+// prove searches the part to the end.
+func (p *part) prove() status.Status {
+	switch {
+	case p.onlyCuts():
+	case p.spins == nil || p.ladder.Mode == Diagonal:
+		return p.runQP(0, nil)
+	default:
+		// A first-order method may fail to improve on the tree where H is ill-conditioned.
+		stay := func(sofar search.Result, root float64) bool {
+			p.offer(sofar.X, sofar.Objective)
+			return !(p.tightenRoot() > root+0.5*(sofar.Bound-root))
+		}
+		if outcome := p.runQP(p.spins.RootWork()/4, stay); outcome != status.Unsolved {
+			return outcome
+		}
+	}
+	if p.settled() {
+		return status.Optimal
+	}
+	o := p.options(0)
+	o.Start, o.PointSize = nil, p.spins.form.Size()
+	if o.Order == search.DiveThenBest && p.problem.N > largePart {
+		o.Order = search.BestFirst // a dive this deep would leave the bound where it is
+	}
+	return p.run(p.spins.relaxation(), o, p.spins.decode, nil)
+}
+
+// tightenRoot raises the part's bound by the relaxation with cuts, and returns the bound that this gives.
+func (p *part) tightenRoot() float64 {
+	root := p.spins.Root(p.options(0).CutoffFor(p.Objective), false, p.base.Watch)
+	p.offer(root.X, root.Objective)
+	p.Bound = min(max(p.Bound, root.Bound), p.Objective)
+	p.ladder.iterations += root.Iterations
+	return root.Bound
+}
+
+// findDiagonal solves the semidefinite relaxation of the part, once.
+func (p *part) findDiagonal() {
+	if p.relaxed || p.problem.N > mostRelaxed {
+		return
+	}
+	p.relaxed = true
+	stages := StagesOf(p.problem)
+	if len(stages[0].TwoValued) == 0 {
+		return
+	}
+	// The bound needs to be right to a small share of the gap, and no better.
+	tolerance := min(1e-4, max(1e-8, 1e-3*p.gap()/(math.Abs(p.Bound)+math.Abs(p.Bound-p.problem.Constant))))
+	var relaxer conic.Relaxer
+	out, err := relaxer.Solve(stages, conic.Options{Tolerance: tolerance, MaxIterations: 40, Watch: p.base.Watch})
+	p.ladder.iterations += out.Iterations
+	if err != nil || math.IsInf(out.Bound, 0) {
+		return
+	}
+	if p.rootBound = out.Bound; p.spins != nil && p.problem.M == 0 {
+		p.Bound = min(max(p.Bound, out.Bound), p.Objective)
+	}
+	if out.Status.Stopped() && out.Status != status.IterationLimit {
+		return
+	}
+	p.shift = relaxer.Shift()
+	for _, j := range stages[0].TwoValued {
+		diagonal := p.problem.H.At(j, j)
+		p.shift[j] -= margin * max(diagonal-p.shift[j], 1e-2*diagonal)
+	}
+}
+
+// StagesOf returns m as the interior-point method takes it. General integers and
+// two-valued rows are relaxed to their ranges.
+func StagesOf(m convex.Mixed) []conic.Stage {
+	stage := conic.Stage{Problem: *m.Problem}
+	for j := range m.N {
+		if m.TwoValued(j) || m.Lower[j] == m.Upper[j] {
+			stage.TwoValued = append(stage.TwoValued, j)
+		}
+	}
+	return []conic.Stage{stage}
+}

@@ -1,0 +1,125 @@
+package escalate
+
+import (
+	"math"
+	"slices"
+
+	"example.com/bqp/internal/convex"
+	"example.com/bqp/internal/cuts"
+	"example.com/bqp/internal/ising"
+	"example.com/bqp/internal/kernel"
+	"example.com/bqp/internal/search"
+	"example.com/bqp/internal/status"
+	"example.com/bqp/internal/tabu"
+)
+
+// mostProducts bounds rows × variables in a problem that is given cuts, each
+// iteration of which visits every such pair.
+const mostProducts = 1 << 19
+
+// Spins is a problem whose variables all take two values, as an Ising form with rows.
+type Spins struct {
+	problem convex.Mixed
+	form    ising.Form
+	rows    ising.Rows
+	// pivot is the spin that has traded places with the reference, or 0.
+	pivot int
+	cuts  *cuts.Relaxation
+}
+
+// NewSpins returns m in that form, or nil if it has no such form or is too large. If
+// reorder is set, the items of its relaxation need not be those of m.
+func NewSpins(m convex.Mixed, reorder bool) *Spins {
+	if !AllTwoValued(m) || m.N >= cuts.MostSpins || m.M*m.N > mostProducts {
+		return nil
+	}
+	s := &Spins{problem: m}
+	lower, upper := m.Lower[:m.N], m.Upper[:m.N]
+	s.form.Set(m.H, m.F, lower, upper)
+	s.form.Constant += m.Constant
+	reach := make([]float64, m.N)
+	for j := range reach {
+		reach[j] = max(-lower[j], upper[j])
+	}
+	for i := range m.M {
+		size := kernel.AbsDot(m.A.Row(i), reach)
+		s.rows.Add(m.A.Row(i), m.Lower[m.N+i], m.Upper[m.N+i], min(1e-10*size, 1e-8)+1e-14*size, lower, upper)
+	}
+	if reorder && m.M == 0 {
+		s.pivotOnHeaviest()
+	}
+	return s
+}
+
+// pivotOnHeaviest makes the spin with the heaviest row the reference, since every
+// branching is on a pair that includes it. The form is the same for any choice.
+func (s *Spins) pivotOnHeaviest() {
+	c, most := s.form.C, 0.0
+	for i := range c.Rows {
+		if weight := kernel.AbsSum(c.Row(i)); weight > most {
+			s.pivot, most = i, weight
+		}
+	}
+	for j := range c.Rows {
+		c.Row(0)[j], c.Row(s.pivot)[j] = c.At(s.pivot, j), c.At(0, j)
+	}
+	for i := range c.Rows {
+		s.swap(c.Row(i))
+	}
+}
+
+func (s *Spins) swap(v []float64) { v[0], v[s.pivot] = v[s.pivot], v[0] }
+
+// decode returns the problem's point for some spins.
+func (s *Spins) decode(spins []float64) []float64 {
+	x := make([]float64, s.problem.N)
+	spins = slices.Clone(spins)
+	s.swap(spins)
+	ising.Decode(x, spins, s.problem.Lower, s.problem.Upper)
+	return x
+}
+
+func (s *Spins) relaxation() *cuts.Relaxation {
+	if s.cuts == nil {
+		s.cuts = cuts.New(&s.form, &s.rows)
+	}
+	return s.cuts
+}
+
+// Explore returns a good point and its objective, or nil and +Inf. It starts from x if
+// that is not nil, and else from the items in start, which may be nil or hold NaN.
+func (s *Spins) Explore(x, start []float64, watch status.Watch) ([]float64, float64) {
+	n := s.form.Size()
+	spins := make([]float64, n)
+	spins[0] = 1
+	for j := range n - 1 {
+		if spins[j+1] = -1; (x != nil && x[j] == s.problem.Upper[j]) || (x == nil && start != nil && start[j] > 0.5) {
+			spins[j+1] = 1
+		}
+	}
+	s.swap(spins)
+	var walker tabu.Search
+	walker.Constrain(&s.rows)
+	moves := min(n*(20+n/2), 300*n, int(1e10/walker.MoveWork(n)))
+	value := walker.Explore(&s.form, spins, moves, watch)
+	if math.IsInf(value, 1) {
+		return nil, value
+	}
+	return s.decode(spins), value
+}
+
+// RootWork returns about how many flops Root takes.
+func (s *Spins) RootWork() float64 {
+	n := float64(s.form.Size())
+	return n * (2e5 + 3e3*n + 2e4*float64(s.rows.Count()))
+}
+
+// Root bounds the problem by the relaxation with cuts, and rounds it. It stops at a
+// bound of cutoff, and where a search would branch unless thorough is set.
+func (s *Spins) Root(cutoff float64, thorough bool, watch status.Watch) search.Result {
+	result := s.relaxation().Root(cutoff, thorough, watch)
+	if result.X != nil {
+		result.X = s.decode(result.X)
+	}
+	return result
+}

@@ -1,0 +1,82 @@
+package search
+
+import (
+	"math"
+	"time"
+
+	"example.com/bqp/internal/status"
+)
+
+// Known is what earlier work has settled about a problem.
+type Known struct {
+	// Objective is the value of the best point, or +Inf. Bound is valid, and may be −Inf.
+	Objective, Bound float64
+}
+
+// Unknown returns the Known of a problem on which nothing has been done.
+func Unknown() Known { return Known{math.Inf(1), math.Inf(-1)} }
+
+// CutoffFor returns the bound at which a node is of no interest once a point of the
+// given value is known.
+func (o *Options) CutoffFor(objective float64) float64 {
+	if math.IsInf(objective, 0) {
+		return min(o.Cutoff, objective)
+	}
+	return min(o.Cutoff, objective-max(o.AbsoluteGap, o.RelativeGap*math.Abs(objective), o.Step*(1-stepSlack),
+		roundingGap*min(math.Abs(objective), math.Abs(objective-o.Offset))+1e-14*math.Abs(o.Offset)))
+}
+
+// Resume is Run that goes on from what is known. The result's X is nil unless the search
+// found a better point.
+//
+// If extend is not nil, it is shown the result so far and the root's bound when
+// Options.WorkLimit is reached. If it returns true, the same tree goes on without that limit.
+func (t *Tree) Resume(r Relaxation, o *Options, known Known, extend func(sofar Result, root float64) bool) Result {
+	t.forked, t.reported = 0, time.Time{}
+	w := &t.first
+	w.reset(r, o)
+	if known.Objective < o.Cutoff {
+		w.found, w.objective, w.cutoff = true, known.Objective, o.CutoffFor(known.Objective)
+	}
+	w.solveRoot()
+	root, limit := w.rootBound, o.WorkLimit
+	w.rootBound = max(root, known.Bound)
+	for {
+		for w.rootBound < w.cutoff && t.advance(o) {
+			t.report(o)
+		}
+		if w.rootBound >= w.cutoff && w.stop != status.Unbounded {
+			w.stop, w.lostBound = status.Unsolved, math.Inf(1)
+		}
+		outOfWork := w.stop == status.NodeLimit && o.WorkLimit > 0 && (o.NodeLimit <= 0 || w.nodes < o.NodeLimit)
+		if !outOfWork || extend == nil || !extend(t.improved(o, known), root) {
+			break
+		}
+		w.stop, o.WorkLimit = status.Unsolved, 0
+	}
+	result := t.improved(o, known)
+	o.WorkLimit = limit
+	w.open.clear()
+	for _, fork := range t.active() {
+		fork.open.clear()
+		fork.relaxation = nil
+	}
+	return result
+}
+
+// improved is the result so far, without a point unless that is a new one.
+func (t *Tree) improved(o *Options, known Known) Result {
+	result := t.result(o)
+	if result.Objective >= known.Objective {
+		result.X, result.Values = nil, nil
+	}
+	return result
+}
+
+// RoundBound returns the bound, raised to the next value that Step allows an objective.
+func (o *Options) RoundBound(k Known) float64 {
+	if o.Step > 0 && !math.IsInf(k.Objective, 0) && !math.IsInf(k.Bound, 0) {
+		k.Bound = k.Objective - o.Step*math.Floor((k.Objective-k.Bound)/o.Step+stepSlack/2)
+	}
+	return min(k.Bound, k.Objective)
+}
