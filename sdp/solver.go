@@ -10,7 +10,6 @@ import (
 
 	"example.com/bqp/internal/conic"
 	"example.com/bqp/internal/convex"
-	"example.com/bqp/internal/kernel"
 	"example.com/bqp/internal/ocp"
 	"example.com/bqp/internal/status"
 )
@@ -33,7 +32,8 @@ type Solver struct {
 	dense   convex.Loader
 	staged  ocp.Problem
 	stages  []conic.Stage
-	limits  []float64
+	single  [1]conic.Stage
+	staging conic.Staging
 	indices []int
 	relaxer conic.Relaxer
 }
@@ -46,7 +46,8 @@ func (s *Solver) Solve(ctx context.Context, p *Problem, settings Settings) (Resu
 	if err := s.dense.Load((*convex.Input)(&p.Problem), false); err != nil {
 		return Result{}, fmt.Errorf("sdp: %w", err)
 	}
-	s.stages, s.indices = append(s.stages[:0], conic.Stage{Problem: s.dense.Problem}), s.indices[:0]
+	s.single[0] = conic.Stage{Problem: s.dense.Problem}
+	s.stages, s.indices = s.single[:], s.indices[:0]
 	if err := s.mark(&s.stages[0], p.TwoValued); err != nil {
 		return Result{}, fmt.Errorf("sdp: %w", err)
 	}
@@ -64,32 +65,13 @@ func (s *Solver) SolveStagewise(ctx context.Context, p *StagewiseProblem, settin
 	if p.TwoValued != nil && len(p.TwoValued) != len(p.Stages) {
 		return Result{}, fmt.Errorf("sdp: TwoValued has %d entries, but there are %d stages", len(p.TwoValued), len(p.Stages))
 	}
-	s.splitStages()
+	s.stages, s.indices = s.staging.Split(&s.staged), s.indices[:0]
 	for t, inputs := range p.TwoValued {
 		if err := s.mark(&s.stages[t], inputs); err != nil {
 			return Result{}, fmt.Errorf("sdp: stage %d: %w", t, err)
 		}
 	}
 	return s.relax(ctx, settings)
-}
-
-// splitStages gives each stage of the loaded control problem its own limits.
-func (s *Solver) splitStages() {
-	p := &s.staged
-	s.stages, s.indices = s.stages[:0], s.indices[:0]
-	s.limits = kernel.Resize(s.limits, 2*(p.N+p.M))[:0]
-	for _, from := range p.Stages {
-		n, m := from.States+from.Inputs, from.G.Rows
-		gather := func(all []float64) []float64 {
-			s.limits = append(append(s.limits, all[from.At:][:n]...), all[from.RowAt:][:m]...)
-			return s.limits[len(s.limits)-n-m:]
-		}
-		s.stages = append(s.stages, conic.Stage{
-			Problem: convex.Problem{N: n, M: m, H: from.H, F: p.F[from.At:][:n], A: from.G, Lower: gather(p.Lower), Upper: gather(p.Upper)},
-			States:  from.States, Start: p.Affine[from.At:][:from.States], Dynamics: from.Dynamics,
-		})
-	}
-	s.stages[0].Constant = p.Constant
 }
 
 // mark checks a stage's list of two-valued inputs, and takes it in.

@@ -19,37 +19,63 @@ type Completer struct {
 	stages []Stage
 	limits []float64
 	spins  []float64
-	best   []float64
-	tried  []uint64
+	// prepared says that solver holds the factorisation that respond needs.
+	prepared bool
+	// best is the point of the least objective so far, and tried lists the draws' hashes.
+	best      []float64
+	objective float64
+	tried     []uint64
 }
 
 // Round returns the best feasible point among some draws from the last solve of
-// relaxed, laid out like its Point, and its objective; or nil and +Inf.
+// relaxed, and its objective; or nil and +Inf.
 func (c *Completer) Round(relaxed *Solver, samples int, watch status.Watch) (z []float64, objective float64) {
 	c.copyStages(relaxed)
-	objective, c.tried = math.Inf(1), c.tried[:0]
-	s, prepared := &c.solver, false
+	c.begin()
 	for sample := 0; sample < samples && (sample == 0 || watch.Check() == status.Unsolved); sample++ {
-		key := c.hold(relaxed, spreadOf(sample))
-		if slices.Contains(c.tried, key) {
-			continue
-		}
-		c.tried = append(c.tried, key)
-		if prepared = prepared || c.prepare(); !prepared {
-			break
-		}
-		value, feasible := c.respond()
-		if !feasible && c.hasFreedom() && value < objective {
-			out, _ := s.Solve(c.stages, objective, Options{Watch: watch})
-			value, feasible, prepared = out.Objective, out.Status == status.Optimal, false
-			sample += completionShare - 1
-		}
-		if feasible && value < objective {
-			c.best = append(c.best[:0], s.z...)
-			z, objective = c.best, value
+		if key := c.hold(relaxed, spreadOf(sample)); !slices.Contains(c.tried, key) {
+			c.tried = append(c.tried, key)
+			if c.try(watch) {
+				sample += completionShare - 1
+			}
 		}
 	}
-	return z, objective
+	return c.result()
+}
+
+// Complete returns the best point of stages in which no input is left two-valued, and its
+// objective; or nil and +Inf.
+func (c *Completer) Complete(stages []Stage, watch status.Watch) (z []float64, objective float64) {
+	c.stages = append(c.stages[:0], stages...)
+	c.begin()
+	c.try(watch)
+	return c.result()
+}
+
+func (c *Completer) begin() { c.objective, c.prepared, c.tried = math.Inf(1), false, c.tried[:0] }
+
+func (c *Completer) result() (z []float64, objective float64) {
+	if math.IsInf(c.objective, 1) {
+		return nil, c.objective
+	}
+	return c.best, c.objective
+}
+
+// try solves for the variables that are not held, and keeps the point if it is the best so
+// far. It reports whether that took the interior-point method.
+func (c *Completer) try(watch status.Watch) (iterated bool) {
+	if c.prepared = c.prepared || c.prepare(); !c.prepared {
+		return false
+	}
+	value, feasible := c.respond()
+	if iterated = !feasible && value < c.objective && c.hasFreedom(); iterated {
+		out, err := c.solver.Solve(c.stages, c.objective, Options{Watch: watch})
+		value, feasible, c.prepared = out.Objective, err == nil && out.Status == status.Optimal, false
+	}
+	if feasible && value < c.objective {
+		c.best, c.objective = append(c.best[:0], c.solver.z...), value
+	}
+	return iterated
 }
 
 // copyStages makes stages whose limits may be changed.

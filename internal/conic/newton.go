@@ -66,16 +66,29 @@ func (s *Solver) resetHessians(hold func(p *part, i int) bool) {
 	}
 }
 
+// mostOrthogonalised is the size of the largest lone stage that the recursion, with its
+// better accuracy, takes in reasonable time.
+const mostOrthogonalised = 150
+
 // factorSystem runs the Riccati recursion. A lone stage first tries the normal
-// equations, which are far quicker at its size but need more curvature.
+// equations, which are far quicker at its size but need more curvature; a large one is
+// given that curvature.
 func (s *Solver) factorSystem() {
 	p := &s.parts[0]
-	if s.useNormal = len(s.parts) == 1 && p.States == 0 && s.factorNormal(p); !s.useNormal {
+	s.useNormal = false
+	if len(s.parts) == 1 && p.States == 0 {
+		s.useNormal = s.factorNormal(p, 0)
+		for lift := 1e-12; !s.useNormal && p.N > mostOrthogonalised && lift < 1; lift *= 1e3 {
+			s.useNormal = s.factorNormal(p, lift)
+		}
+	}
+	if !s.useNormal {
 		s.recursion.Factor(len(s.parts) - 1)
 	}
 }
 
-func (s *Solver) factorNormal(p *part) bool {
+// factorNormal factorises the normal equations, with the diagonal raised by the share lift.
+func (s *Solver) factorNormal(p *part, lift float64) bool {
 	s.normal.Reshape(p.N, p.N)
 	s.normal.CopyFrom(p.newton)
 	weighted := &s.shared.square
@@ -88,7 +101,7 @@ func (s *Solver) factorNormal(p *part) bool {
 	}
 	for i, weight := range p.own(s.weights) {
 		if !math.IsInf(weight, 1) {
-			s.normal.Row(i)[i] += weight
+			s.normal.Set(i, i, (s.normal.At(i, i)+weight)*(1+lift)+lift*s.curvature)
 			continue
 		}
 		for k := range i {

@@ -63,7 +63,9 @@ func (r *Relaxation) narrow(node *search.Node) bool {
 	}
 	r.contract()
 	if n := len(r.spins) - 1; n > 0 && r.lagrangian.products.rows.Count() == 0 {
-		r.rule.Reset(r.form.C.View(1, 1, n, n))
+		band := r.form.C.View(1, 1, n, n)
+		band.Stride++
+		r.rule.ResetBanded(band)
 		if fixing := r.rule.Fix(r.form.C.Row(0)[1:], 0); len(fixing.Open) < n {
 			for i, spin := range r.spins[1:] {
 				r.fixed[spin] = fixing.Value[i]

@@ -23,7 +23,7 @@ const (
 // explore finds the part a good point.
 func (p *part) explore() status.Status {
 	if p.spins != nil {
-		p.offer(p.spins.Explore(p.x, p.base.Start, p.base.Watch))
+		p.offer(p.spins.explore(p.x, p.base.Start, p.base.Watch))
 	}
 	return p.base.Watch.Check()
 }
@@ -62,7 +62,7 @@ func (p *part) prove() status.Status {
 			p.offer(sofar.X, sofar.Objective)
 			return !(p.tightenRoot() > root+0.5*(sofar.Bound-root))
 		}
-		if outcome := p.runQP(p.spins.RootWork()/4, stay); outcome != status.Unsolved {
+		if outcome := p.runQP(p.spins.rootWork()/4, stay); outcome != status.Unsolved {
 			return outcome
 		}
 	}
@@ -79,7 +79,7 @@ func (p *part) prove() status.Status {
 
 // tightenRoot raises the part's bound by the relaxation with cuts, and returns the bound that this gives.
 func (p *part) tightenRoot() float64 {
-	root := p.spins.Root(p.options(0).CutoffFor(p.Objective), false, p.base.Watch)
+	root := p.spins.root(p.options(0).CutoffFor(p.Objective), false, p.base.Watch)
 	p.offer(root.X, root.Objective)
 	p.Bound = min(max(p.Bound, root.Bound), p.Objective)
 	p.ladder.iterations += root.Iterations

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"example.com/bqp/internal/conic"
 	"example.com/bqp/internal/convex"
 	"example.com/bqp/internal/cuts"
 	"example.com/bqp/internal/ising"
@@ -86,9 +87,9 @@ func (s *Spins) relaxation() *cuts.Relaxation {
 	return s.cuts
 }
 
-// Explore returns a good point and its objective, or nil and +Inf. It starts from x if
+// explore returns a good point and its objective, or nil and +Inf. It starts from x if
 // that is not nil, and else from the items in start, which may be nil or hold NaN.
-func (s *Spins) Explore(x, start []float64, watch status.Watch) ([]float64, float64) {
+func (s *Spins) explore(x, start []float64, watch status.Watch) ([]float64, float64) {
 	n := s.form.Size()
 	spins := make([]float64, n)
 	spins[0] = 1
@@ -108,15 +109,30 @@ func (s *Spins) Explore(x, start []float64, watch status.Watch) ([]float64, floa
 	return s.decode(spins), value
 }
 
-// RootWork returns about how many flops Root takes.
-func (s *Spins) RootWork() float64 {
+// rootWork returns about how many flops root takes.
+func (s *Spins) rootWork() float64 {
 	n := float64(s.form.Size())
 	return n * (2e5 + 3e3*n + 2e4*float64(s.rows.Count()))
 }
 
-// Root bounds the problem by the relaxation with cuts, and rounds it. It stops at a
-// bound of cutoff, and where a search would branch unless thorough is set.
-func (s *Spins) Root(cutoff float64, thorough bool, watch status.Watch) search.Result {
+// Tightest returns as close a bound as the relaxation with cuts gives, and a rounded point.
+func (s *Spins) Tightest(watch status.Watch) search.Result {
+	plain := math.Inf(-1)
+	if s.problem.N <= mostRelaxed {
+		// Where the cuts add little, the interior-point method's accuracy is worth more.
+		if out, err := new(conic.Relaxer).Solve(StagesOf(s.problem), conic.Options{Watch: watch}); err == nil {
+			plain = out.Bound
+		}
+	}
+	result := s.root(math.Inf(1), true, watch)
+	if result.Bound = min(max(result.Bound, plain), result.Objective); math.IsInf(result.Bound, 1) {
+		result.Status = status.Infeasible
+	}
+	return result
+}
+
+// root bounds the problem by the relaxation with cuts, and rounds it, as cuts.Relaxation.Root does.
+func (s *Spins) root(cutoff float64, thorough bool, watch status.Watch) search.Result {
 	result := s.relaxation().Root(cutoff, thorough, watch)
 	if result.X != nil {
 		result.X = s.decode(result.X)
