@@ -169,7 +169,7 @@ func (d *reduced) substitute(p *convex.Problem) bool {
 	for k, i := range d.rows {
 		fixed := kernel.Dot(p.A.Row(i), x)
 		lower, upper := p.Lower[p.N+i]-fixed, p.Upper[p.N+i]-fixed
-		if near := rowSlack * math.Abs(fixed); math.Abs(lower) < near || math.Abs(upper) < near {
+		if near := rowSlack * max(1, math.Abs(fixed)); math.Abs(lower) < near || math.Abs(upper) < near {
 			noise := d.noise(p.A.Row(i), k)
 			lower, upper = snap(lower, noise), snap(upper, noise)
 		}
@@ -189,12 +189,16 @@ func (d *reduced) noise(row []float64, k int) float64 {
 	for j, a := range row {
 		size += math.Abs(a * d.point[j])
 	}
+	rounding := 8 * epsilon * size
 	for j, a := range d.problem.A.Row(k) {
 		if a != 0 && d.kinds[j] == convex.Real {
-			return 4 * epsilon * size
+			return rounding
 		}
 	}
-	return 4*epsilon*size + convex.Feasibility*min(size, 1)
+	if kernel.AbsSum(row) == 0 {
+		return convex.Feasibility / 10
+	}
+	return rounding + convex.Feasibility*min(size, 1)
 }
 
 func snap(v, noise float64) float64 {
