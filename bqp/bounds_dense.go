@@ -86,7 +86,7 @@ func (d *denseBounds) complete(a *attempt, q *relax.QP, items []float64) {
 
 // round makes a point feasible, if holding its discrete parts at the nearest values can.
 func (d *denseBounds) round(a *attempt, x []float64) {
-	if escalate.AllTwoValued(d.Mixed) && d.M == 0 {
+	if escalate.Unconstrained(d.Mixed) {
 		var checker convex.Checker
 		checker.Evaluate(d.Problem, x)
 		a.Rounded, a.Objective = slices.Clone(x), checker.Objective

@@ -8,68 +8,64 @@ import (
 	"example.com/bqp/internal/search"
 )
 
-// escalation is the memory that settle keeps between solves.
-type escalation struct{}
-
 // skipsQP reports whether the search of the core has no use for the QP relaxation, whose
 // factorisations would then only delay it.
 func (s *Solver) skipsQP() bool {
-	switch s.settings.Relaxation {
-	case AutoRelaxation, CutsRelaxation:
-		return escalate.Hopeless(s.core)
-	default:
-		return false
-	}
+	r := s.settings.Relaxation
+	return (r == AutoRelaxation || r == CutsRelaxation) && escalate.Hopeless(s.core)
 }
 
-// qpOptions returns the options of the core's QP relaxation.
+// qpOptions returns the options of a QP relaxation.
 func (s *Solver) qpOptions() relax.Options {
-	o := relax.Options{Method: s.settings.Method, NoPropagation: s.settings.NoPreprocess}
-	if s.settings.Relaxation == QPRelaxation {
-		o.Shift = make([]float64, s.core.N)
-	}
-	return o
+	return relax.Options{Method: s.settings.Method, NoPropagation: s.settings.NoPreprocess, NoShift: s.settings.Relaxation == QPRelaxation}
 }
 
 // settle searches s.core, whose items o describes, with the relaxation that the settings ask for.
-func (s *Solver) settle(o *search.Options) search.Result {
+func (s *Solver) settle(o *search.Options, r *Result) search.Result {
 	switch s.settings.Relaxation {
-	case QPRelaxation:
-		s.relaxation.Reset(s.core, s.qpOptions())
-		return s.tree.Run(&s.relaxation, o)
-	case ShiftedRelaxation:
+	case QPRelaxation, ShiftedRelaxation:
 		return s.tree.Run(&s.relaxation, o)
 	case AutoRelaxation:
 		o.WorkLimit = escalate.Brief(s.core)
 	default:
 		o.WorkLimit = 1 // the root alone, which tells whether the problem is feasible and bounded
 	}
+	if s.settings.Relaxation == CutsRelaxation && !escalate.AllTwoValued(s.core) {
+		r.Warnings = append(r.Warnings, "the relaxation sdp-cuts needs every variable to take two values, so sdp stands in for it")
+	}
 	var ladder *escalate.Ladder
-	climb := func(sofar search.Result, root float64) bool {
-		if l := s.ladder(o); l.Begin(sofar, root) {
-			ladder = l
-		}
-		return ladder != nil
+	first := search.Result{Objective: math.Inf(1), Bound: math.Inf(-1)}
+	if s.factored {
+		first = s.tree.Resume(&s.relaxation, o, search.Unknown(), func(sofar search.Result, root float64) bool {
+			if !math.IsInf(root, -1) {
+				ladder = s.climb(o, sofar, root)
+			}
+			return ladder == nil
+		})
 	}
-	if s.skipsQP() {
-		climb(search.Result{Objective: math.Inf(1), Bound: math.Inf(-1)}, math.Inf(-1))
-		return ladder.Finish()
+	// A BQP that was stopped before its first point gets one all the same, at next to no cost.
+	if ladder == nil && (!s.factored || (first.Status.Stopped() && first.X == nil && escalate.Unconstrained(s.core))) {
+		ladder = s.climb(o, first, first.Bound)
 	}
-	result := s.tree.Resume(&s.relaxation, o, search.Unknown(), func(sofar search.Result, root float64) bool {
-		return math.IsInf(root, -1) || !climb(sofar, root)
-	})
-	if ladder != nil {
-		return ladder.Finish()
+	if ladder == nil {
+		return first
 	}
-	return result
+	return ladder.Finish()
 }
 
-func (s *Solver) ladder(o *search.Options) *escalate.Ladder {
+// climb returns the search that takes over from the QP relaxation, or nil if none is better.
+func (s *Solver) climb(o *search.Options, first search.Result, root float64) *escalate.Ladder {
 	l := &escalate.Ladder{Problem: s.core, Items: &s.relaxation.Items, Options: o, QP: s.qpOptions(), Tree: &s.tree}
-	if s.settings.Relaxation == SDPRelaxation {
+	switch s.settings.Relaxation {
+	case SDPRelaxation:
 		l.Mode = escalate.Diagonal
-	} else if s.settings.Relaxation == CutsRelaxation {
+	case CutsRelaxation:
 		l.Mode = escalate.Cuts
+	default:
+		l.Mode = escalate.Auto
+	}
+	if !l.Begin(first, root) {
+		return nil
 	}
 	return l
 }

@@ -8,7 +8,6 @@ import (
 	"example.com/bqp/internal/kernel"
 	"example.com/bqp/internal/qpsolve"
 	"example.com/bqp/internal/reduce"
-	"example.com/bqp/internal/relax"
 	"example.com/bqp/internal/search"
 	"example.com/bqp/internal/status"
 	"example.com/bqp/qp"
@@ -29,7 +28,7 @@ func (s *Solver) minimise(watch status.Watch, r *Result) error {
 		s.adopt(s.reducer.Reduce(watch), r)
 		mayProbe = !s.reduction.Infeasible && s.core.N > 0 && s.core.M == 0
 	}
-	if mayProbe && s.core.N <= smallCore {
+	if mayProbe && s.core.N <= smallCore && s.settings.Relaxation == AutoRelaxation {
 		if err := s.search(watch, r, briefWork); err != nil {
 			return err
 		}
@@ -86,7 +85,7 @@ func (s *Solver) search(watch status.Watch, r *Result, workLimit float64) error 
 			o.WorkLimit = workLimit
 			found = s.tree.Run(&s.relaxation, o)
 		default:
-			found = s.settle(o)
+			found = s.settle(o, r)
 		}
 	}
 	r.Status, r.Bound = found.Status, max(r.Bound, found.Bound)
@@ -106,10 +105,16 @@ func (s *Solver) closedCore(watch status.Watch) search.Result {
 	return search.Result{Status: Optimal, X: []float64{}, Objective: value, Bound: value}
 }
 
-// prepare makes the relaxation that of the core.
+// prepare makes the relaxation that of the core. If the search will not use it, it
+// gets only the items, and s.factored is false.
 func (s *Solver) prepare(r *Result) error {
+	if s.skipsQP() {
+		s.relaxation.Items.Reset(s.core)
+		s.factored = false
+		return nil
+	}
 	if !s.factored || !s.relaxation.Update(s.core) {
-		s.curvature = s.relaxation.Reset(s.core, relax.Options{Method: s.settings.Method, NoPropagation: s.settings.NoPreprocess})
+		s.curvature = s.relaxation.Reset(s.core, s.qpOptions())
 		if s.factored = s.curvature.Convex(); !s.factored {
 			return s.notConvex(s.original(s.curvature.Culprit))
 		}

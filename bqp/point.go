@@ -57,7 +57,7 @@ func (s *Solver) keep(found *search.Result, r *Result) {
 		}
 	}
 	clear(t.y)
-	if s.core.N == 0 {
+	if s.core.N == 0 || !s.factored {
 		return
 	}
 	y := s.relaxation.Multipliers(found.X)

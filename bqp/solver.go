@@ -54,7 +54,6 @@ type Solver struct {
 	options      search.Options
 	itemStart    []float64
 	itemPriority []int
-	escalation   escalation
 	point        point
 }
 

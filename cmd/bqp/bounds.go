@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/urfave/cli/v2"
@@ -116,9 +115,9 @@ func boundsOptions(c *cli.Context) (options bqp.BoundsSettings, horizons []int, 
 		return options, nil, usageErrorf("--samples takes a number from 1")
 	}
 	if c.IsSet("bounds") && c.String("bounds") != "all" {
-		for name := range strings.SplitSeq(strings.ToLower(c.String("bounds")), ",") {
+		for _, name := range splitNames(c.String("bounds")) {
 			var kind bqp.BoundKind
-			if err := kind.UnmarshalText([]byte(strings.TrimSpace(name))); err != nil {
+			if err := kind.UnmarshalText([]byte(name)); err != nil {
 				return options, nil, usageErrorf("--bounds: %w", err)
 			}
 			if !slices.Contains(options.Kinds, kind) {
@@ -127,13 +126,7 @@ func boundsOptions(c *cli.Context) (options bqp.BoundsSettings, horizons []int, 
 		}
 	}
 	numbers := numberFlags{c: c}
-	for _, horizon := range numbers.list("horizons") {
-		if horizon < 1 || horizon > math.MaxInt32 || horizon != math.Trunc(horizon) {
-			numbers.fail("horizons", "whole numbers from 1")
-		}
-		horizons = append(horizons, int(horizon))
-	}
-	switch {
+	switch horizons = numbers.counts("horizons"); {
 	case numbers.err != nil:
 		return options, nil, numbers.err
 	case c.IsSet("horizon") && c.IsSet("horizons"):

@@ -54,7 +54,7 @@ type Ladder struct {
 // Brief returns the work that rung 1 gets: about what a semidefinite relaxation of m costs.
 func Brief(m convex.Mixed) float64 {
 	n := float64(m.N)
-	if m.M == 0 && AllTwoValued(m) {
+	if Unconstrained(m) {
 		return 5e6 + 15*n*n*n
 	}
 	return 2e7 + n*n*(100*n+20*float64(m.M))
@@ -70,15 +70,18 @@ func AllTwoValued(m convex.Mixed) bool {
 	return len(m.TwoValuedRows) == 0
 }
 
+// Unconstrained reports whether m is an Ising form without rows.
+func Unconstrained(m convex.Mixed) bool { return m.M == 0 && AllTwoValued(m) }
+
 // Hopeless reports whether rung 1 is not worth its factorisations: m is a large Ising
 // form that some pair of variables shows to be far from convex.
 func Hopeless(m convex.Mixed) bool {
-	if m.N <= largePart || m.M > 0 || !AllTwoValued(m) {
+	if m.N <= largePart || !Unconstrained(m) {
 		return false
 	}
 	for i := range m.N {
 		row := m.H.Row(i)
-		if j := kernel.Farthest(row[i+1:], 0, row[i+1:], 0); j >= 0 {
+		if j := kernel.Farthest(row[i+1:], 0, row[i+1:], 0); j >= 0 && m.Lower[i] < m.Upper[i] {
 			if j += i + 1; row[i] < 0 || row[j]*row[j] > 2*row[i]*m.H.At(j, j) {
 				return true
 			}

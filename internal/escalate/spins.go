@@ -101,6 +101,9 @@ func (s *Spins) explore(x, start []float64, watch status.Watch) ([]float64, floa
 	s.swap(spins)
 	var walker tabu.Search
 	walker.Constrain(&s.rows)
+	if s.rows.Count() == 0 {
+		walker.Improve(&s.form, spins, n/2, status.Watch{}) // a first descent is worth having whatever the limit
+	}
 	moves := min(n*(20+n/2), 300*n, int(1e10/walker.MoveWork(n)))
 	value := walker.Explore(&s.form, spins, moves, watch)
 	if math.IsInf(value, 1) {
