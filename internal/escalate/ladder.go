@@ -55,9 +55,13 @@ type Ladder struct {
 func Brief(m convex.Mixed) float64 {
 	n := float64(m.N)
 	if Unconstrained(m) {
-		return 5e6 + 15*n*n*n
+		return min(5e6+15*n*n*n, 2e9)
 	}
-	return 2e7 + n*n*(100*n+20*float64(m.M))
+	work := 2e7 + n*n*(100*n+20*float64(m.M))
+	if AllTwoValued(m) {
+		return min(work, 2e9) // tabu search should not wait longer
+	}
+	return work
 }
 
 // AllTwoValued reports whether m is an Ising form with linear rows, so that cuts apply.
@@ -74,9 +78,9 @@ func AllTwoValued(m convex.Mixed) bool {
 func Unconstrained(m convex.Mixed) bool { return m.M == 0 && AllTwoValued(m) }
 
 // Hopeless reports whether rung 1 is not worth its factorisations: m is a large Ising
-// form that some pair of variables shows to be far from convex.
+// form, with few rows if any, that some pair of variables shows to be far from convex.
 func Hopeless(m convex.Mixed) bool {
-	if m.N <= largePart || !Unconstrained(m) {
+	if m.N <= largePart || m.M > m.N/20 || !takesCuts(m) {
 		return false
 	}
 	for i := range m.N {
@@ -130,14 +134,14 @@ func (l *Ladder) makeParts(pieces []piece) {
 	for _, at := range pieces {
 		problem := extract(m, at, held, gradient)
 		problem.Constant, constant = constant, 0
-		p := newPart(l, problem, at, itemOf)
+		p := newPart(l, problem, at, itemOf, len(pieces) == 1)
 		if l.first.X != nil {
 			p.offerWhole(l.first.X)
 		}
 		l.parts = append(l.parts, p)
 	}
 	if l.x = held; len(l.parts) == 1 {
-		l.parts[0].Bound = l.first.Bound
+		l.parts[0].Bound = max(l.parts[0].Bound, l.first.Bound)
 	}
 }
 

@@ -33,12 +33,14 @@ type part struct {
 	rootBound float64
 }
 
-func newPart(l *Ladder, problem convex.Mixed, at piece, itemOf []int) *part {
+func newPart(l *Ladder, problem convex.Mixed, at piece, itemOf []int, alone bool) *part {
 	p := &part{ladder: l, piece: at, problem: problem, base: *l.Options, Known: search.Unknown()}
 	p.items.Reset(problem)
 	o := &p.base
 	o.Lower, o.Upper, o.PointSize, o.Start, o.Priority = p.items.Lower, p.items.Upper, problem.N, nil, nil
-	o.Offset, o.Step = problem.Constant, max(o.Step, p.items.Step(problem.Problem))
+	if !alone {
+		o.Offset, o.Step = problem.Constant, max(o.Step, p.items.Step(problem.Problem))
+	}
 	for _, constraint := range p.items.Constraint {
 		var item int
 		if row := int(constraint) - problem.N; row >= 0 {

@@ -47,7 +47,7 @@ func (p *part) survey() status.Status {
 // onlyCuts reports whether the part skips the QP with the best diagonal.
 func (p *part) onlyCuts() bool {
 	mode := p.ladder.Mode
-	return p.spins != nil && (mode == Cuts || (mode == Auto && Hopeless(p.problem)))
+	return p.spins != nil && (mode == Cuts || (mode == Auto && (p.problem.N > mostRelaxed || Hopeless(p.problem))))
 }
 
 // prove searches the part to the end.

@@ -28,10 +28,14 @@ type Spins struct {
 	cuts  *cuts.Relaxation
 }
 
+func takesCuts(m convex.Mixed) bool {
+	return m.N < cuts.MostSpins && m.M*m.N <= mostProducts && AllTwoValued(m)
+}
+
 // NewSpins returns m in that form, or nil if it has no such form or is too large. If
 // reorder is set, the items of its relaxation need not be those of m.
 func NewSpins(m convex.Mixed, reorder bool) *Spins {
-	if !AllTwoValued(m) || m.N >= cuts.MostSpins || m.M*m.N > mostProducts {
+	if !takesCuts(m) {
 		return nil
 	}
 	s := &Spins{problem: m}
@@ -104,7 +108,7 @@ func (s *Spins) explore(x, start []float64, watch status.Watch) ([]float64, floa
 	if s.rows.Count() == 0 {
 		walker.Improve(&s.form, spins, n/2, status.Watch{}) // a first descent is worth having whatever the limit
 	}
-	moves := min(n*(20+n/2), 300*n, int(1e10/walker.MoveWork(n)))
+	moves := min(n*(20+n/2), 300*n, int(3e9/walker.MoveWork(n)))
 	value := walker.Explore(&s.form, spins, moves, watch)
 	if math.IsInf(value, 1) {
 		return nil, value

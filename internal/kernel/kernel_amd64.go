@@ -77,6 +77,9 @@ func scaleRowsAVX2(dst *float64, src *float64, scale *float64, rows int, cols in
 func farthestAVX2(x *float64, a float64, y *float64, n int, floor float64) (index int)
 
 //go:noescape
+func bestFlipAVX2(x *float64, y *float64, n int, now float64, aspiration float64, floor float64) (index int)
+
+//go:noescape
 func dotAVX512(x *float64, y *float64, n int) float64
 
 //go:noescape
@@ -147,6 +150,9 @@ func scaleRowsAVX512(dst *float64, src *float64, scale *float64, rows int, cols 
 
 //go:noescape
 func farthestAVX512(x *float64, a float64, y *float64, n int, floor float64) (index int)
+
+//go:noescape
+func bestFlipAVX512(x *float64, y *float64, n int, now float64, aspiration float64, floor float64) (index int)
 
 //go:noescape
 func packAVX2(dst *float32, a *float64, stride int, scale *float64, blocks int)

@@ -4185,7 +4185,7 @@ TEXT ·farthestAVX2(SB), NOSPLIT, $0-48
 	MOVQ         $0x7fffffffffffffff, AX
 	VMOVQ        AX, X1
 	VBROADCASTSD X1, Y1
-	VXORPD       Y2, Y2, Y2
+	VBROADCASTSD floor+32(FP), Y2
 	MOVQ         x+0(FP), AX
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
@@ -4374,6 +4374,271 @@ found254:
 	VZEROUPPER
 	RET
 
+// func bestFlipAVX2(x *float64, y *float64, n int, now float64, aspiration float64, floor float64) (index int)
+// Requires: AVX, AVX2, BMI
+TEXT ·bestFlipAVX2(SB), NOSPLIT, $0-56
+	VBROADCASTSD now+24(FP), Y0
+	VBROADCASTSD aspiration+32(FP), Y1
+	MOVQ         $0x8000000000000000, AX
+	VMOVQ        AX, X2
+	VBROADCASTSD X2, Y2
+	MOVQ         $0xfff0000000000000, AX
+	VMOVQ        AX, X3
+	VBROADCASTSD X3, Y3
+	VXORPD       Y4, Y4, Y4
+	VBROADCASTSD floor+40(FP), Y5
+	MOVQ         x+0(FP), AX
+	MOVQ         y+8(FP), CX
+	MOVQ         n+16(FP), DX
+	CMPQ         DX, $0x00000010
+	JL           done273
+
+loop272:
+	VMOVUPD   (CX), Y7
+	VANDPD    Y2, Y7, Y6
+	VXORPD    Y6, Y7, Y7
+	VXORPD    (AX), Y6, Y6
+	VCMPPD    $0x0e, Y0, Y7, Y7
+	VCMPPD    $0x0a, Y1, Y6, Y8
+	VANDPD    Y8, Y7, Y7
+	VBLENDVPD Y7, Y3, Y6, Y6
+	VMAXPD    Y5, Y6, Y5
+	VMOVUPD   32(CX), Y7
+	VANDPD    Y2, Y7, Y6
+	VXORPD    Y6, Y7, Y7
+	VXORPD    32(AX), Y6, Y6
+	VCMPPD    $0x0e, Y0, Y7, Y7
+	VCMPPD    $0x0a, Y1, Y6, Y8
+	VANDPD    Y8, Y7, Y7
+	VBLENDVPD Y7, Y3, Y6, Y6
+	VMAXPD    Y5, Y6, Y5
+	VMOVUPD   64(CX), Y7
+	VANDPD    Y2, Y7, Y6
+	VXORPD    Y6, Y7, Y7
+	VXORPD    64(AX), Y6, Y6
+	VCMPPD    $0x0e, Y0, Y7, Y7
+	VCMPPD    $0x0a, Y1, Y6, Y8
+	VANDPD    Y8, Y7, Y7
+	VBLENDVPD Y7, Y3, Y6, Y6
+	VMAXPD    Y5, Y6, Y5
+	VMOVUPD   96(CX), Y7
+	VANDPD    Y2, Y7, Y6
+	VXORPD    Y6, Y7, Y7
+	VXORPD    96(AX), Y6, Y6
+	VCMPPD    $0x0e, Y0, Y7, Y7
+	VCMPPD    $0x0a, Y1, Y6, Y8
+	VANDPD    Y8, Y7, Y7
+	VBLENDVPD Y7, Y3, Y6, Y6
+	VMAXPD    Y5, Y6, Y5
+	ADDQ      $0x00000080, AX
+	ADDQ      $0x00000080, CX
+	SUBQ      $0x00000010, DX
+	CMPQ      DX, $0x00000010
+	JGE       loop272
+
+done273:
+	CMPQ DX, $0x00000004
+	JL   done275
+
+loop274:
+	VMOVUPD   (CX), Y7
+	VANDPD    Y2, Y7, Y6
+	VXORPD    Y6, Y7, Y7
+	VXORPD    (AX), Y6, Y6
+	VCMPPD    $0x0e, Y0, Y7, Y7
+	VCMPPD    $0x0a, Y1, Y6, Y8
+	VANDPD    Y8, Y7, Y7
+	VBLENDVPD Y7, Y3, Y6, Y6
+	VMAXPD    Y5, Y6, Y5
+	ADDQ      $0x00000020, AX
+	ADDQ      $0x00000020, CX
+	SUBQ      $0x00000004, DX
+	CMPQ      DX, $0x00000004
+	JGE       loop274
+
+done275:
+	TESTQ      DX, DX
+	JZ         done276
+	MOVQ       DX, BX
+	LEAQ       laneMasks<>+0(SB), DX
+	NEGQ       BX
+	VMOVUPD    32(DX)(BX*8), Y6
+	VMASKMOVPD (CX), Y6, Y8
+	VANDPD     Y2, Y8, Y7
+	VXORPD     Y7, Y8, Y8
+	VMASKMOVPD (AX), Y6, Y6
+	VXORPD     Y6, Y7, Y7
+	VCMPPD     $0x0e, Y0, Y8, Y6
+	VCMPPD     $0x0a, Y1, Y7, Y9
+	VANDPD     Y9, Y6, Y6
+	VCMPPD     $0x00, Y4, Y8, Y9
+	VORPD      Y9, Y6, Y6
+	VBLENDVPD  Y6, Y3, Y7, Y7
+	VMAXPD     Y5, Y7, Y5
+
+done276:
+	MOVQ         $-1, AX
+	VEXTRACTF128 $0x01, Y5, X6
+	VMAXPD       X6, X5, X5
+	VUNPCKHPD    X5, X5, X6
+	VMAXSD       X6, X5, X5
+	VUCOMISD     floor+40(FP), X5
+	JLS          found271
+	VBROADCASTSD X5, Y5
+	MOVQ         x+0(FP), CX
+	MOVQ         y+8(FP), DX
+	MOVQ         n+16(FP), BX
+	CMPQ         BX, $0x00000010
+	JL           done278
+
+loop277:
+	VMOVUPD   (DX), Y7
+	VANDPD    Y2, Y7, Y6
+	VXORPD    Y6, Y7, Y7
+	VXORPD    (CX), Y6, Y6
+	VCMPPD    $0x0e, Y0, Y7, Y7
+	VCMPPD    $0x0a, Y1, Y6, Y8
+	VANDPD    Y8, Y7, Y7
+	VBLENDVPD Y7, Y3, Y6, Y6
+	VCMPPD    $0x00, Y5, Y6, Y6
+	VMOVMSKPD Y6, SI
+	TZCNTL    SI, SI
+	JCS       later279
+	LEAQ      (CX), AX
+	SUBQ      x+0(FP), AX
+	SHRQ      $0x03, AX
+	ADDQ      SI, AX
+	JMP       found271
+
+later279:
+	VMOVUPD   32(DX), Y7
+	VANDPD    Y2, Y7, Y6
+	VXORPD    Y6, Y7, Y7
+	VXORPD    32(CX), Y6, Y6
+	VCMPPD    $0x0e, Y0, Y7, Y7
+	VCMPPD    $0x0a, Y1, Y6, Y8
+	VANDPD    Y8, Y7, Y7
+	VBLENDVPD Y7, Y3, Y6, Y6
+	VCMPPD    $0x00, Y5, Y6, Y6
+	VMOVMSKPD Y6, SI
+	TZCNTL    SI, SI
+	JCS       later280
+	LEAQ      32(CX), AX
+	SUBQ      x+0(FP), AX
+	SHRQ      $0x03, AX
+	ADDQ      SI, AX
+	JMP       found271
+
+later280:
+	VMOVUPD   64(DX), Y7
+	VANDPD    Y2, Y7, Y6
+	VXORPD    Y6, Y7, Y7
+	VXORPD    64(CX), Y6, Y6
+	VCMPPD    $0x0e, Y0, Y7, Y7
+	VCMPPD    $0x0a, Y1, Y6, Y8
+	VANDPD    Y8, Y7, Y7
+	VBLENDVPD Y7, Y3, Y6, Y6
+	VCMPPD    $0x00, Y5, Y6, Y6
+	VMOVMSKPD Y6, SI
+	TZCNTL    SI, SI
+	JCS       later281
+	LEAQ      64(CX), AX
+	SUBQ      x+0(FP), AX
+	SHRQ      $0x03, AX
+	ADDQ      SI, AX
+	JMP       found271
+
+later281:
+	VMOVUPD   96(DX), Y7
+	VANDPD    Y2, Y7, Y6
+	VXORPD    Y6, Y7, Y7
+	VXORPD    96(CX), Y6, Y6
+	VCMPPD    $0x0e, Y0, Y7, Y7
+	VCMPPD    $0x0a, Y1, Y6, Y8
+	VANDPD    Y8, Y7, Y7
+	VBLENDVPD Y7, Y3, Y6, Y6
+	VCMPPD    $0x00, Y5, Y6, Y6
+	VMOVMSKPD Y6, SI
+	TZCNTL    SI, SI
+	JCS       later282
+	LEAQ      96(CX), AX
+	SUBQ      x+0(FP), AX
+	SHRQ      $0x03, AX
+	ADDQ      SI, AX
+	JMP       found271
+
+later282:
+	ADDQ $0x00000080, CX
+	ADDQ $0x00000080, DX
+	SUBQ $0x00000010, BX
+	CMPQ BX, $0x00000010
+	JGE  loop277
+
+done278:
+	CMPQ BX, $0x00000004
+	JL   done284
+
+loop283:
+	VMOVUPD   (DX), Y7
+	VANDPD    Y2, Y7, Y6
+	VXORPD    Y6, Y7, Y7
+	VXORPD    (CX), Y6, Y6
+	VCMPPD    $0x0e, Y0, Y7, Y7
+	VCMPPD    $0x0a, Y1, Y6, Y8
+	VANDPD    Y8, Y7, Y7
+	VBLENDVPD Y7, Y3, Y6, Y6
+	VCMPPD    $0x00, Y5, Y6, Y6
+	VMOVMSKPD Y6, SI
+	TZCNTL    SI, SI
+	JCS       later285
+	LEAQ      (CX), AX
+	SUBQ      x+0(FP), AX
+	SHRQ      $0x03, AX
+	ADDQ      SI, AX
+	JMP       found271
+
+later285:
+	ADDQ $0x00000020, CX
+	ADDQ $0x00000020, DX
+	SUBQ $0x00000004, BX
+	CMPQ BX, $0x00000004
+	JGE  loop283
+
+done284:
+	TESTQ      BX, BX
+	JZ         done286
+	MOVQ       BX, SI
+	LEAQ       laneMasks<>+0(SB), BX
+	NEGQ       SI
+	VMOVUPD    32(BX)(SI*8), Y6
+	VMASKMOVPD (DX), Y6, Y7
+	VANDPD     Y2, Y7, Y2
+	VXORPD     Y2, Y7, Y7
+	VMASKMOVPD (CX), Y6, Y6
+	VXORPD     Y6, Y2, Y2
+	VCMPPD     $0x0e, Y0, Y7, Y0
+	VCMPPD     $0x0a, Y1, Y2, Y1
+	VANDPD     Y1, Y0, Y0
+	VCMPPD     $0x00, Y4, Y7, Y1
+	VORPD      Y1, Y0, Y0
+	VBLENDVPD  Y0, Y3, Y2, Y2
+	VCMPPD     $0x00, Y5, Y2, Y2
+	VMOVMSKPD  Y2, DX
+	TZCNTL     DX, DX
+	JCS        later287
+	LEAQ       (CX), AX
+	SUBQ       x+0(FP), AX
+	SHRQ       $0x03, AX
+	ADDQ       DX, AX
+	JMP        found271
+
+later287:
+done286:
+found271:
+	MOVQ AX, index+48(FP)
+	VZEROUPPER
+	RET
+
 // func dotAVX512(x *float64, y *float64, n int) float64
 // Requires: AVX, AVX512DQ, AVX512F, SSE2
 TEXT ·dotAVX512(SB), NOSPLIT, $0-32
@@ -4385,9 +4650,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-32
 	MOVQ   y+8(FP), CX
 	MOVQ   n+16(FP), DX
 	CMPQ   DX, $0x00000020
-	JL     done272
+	JL     done289
 
-loop271:
+loop288:
 	VMOVUPD     (AX), Z4
 	VFMADD231PD (CX), Z4, Z0
 	VMOVUPD     64(AX), Z4
@@ -4400,24 +4665,24 @@ loop271:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop271
+	JGE         loop288
 
-done272:
+done289:
 	CMPQ DX, $0x00000008
-	JL   done274
+	JL   done291
 
-loop273:
+loop290:
 	VMOVUPD     (AX), Z4
 	VFMADD231PD (CX), Z4, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop273
+	JGE         loop290
 
-done274:
+done291:
 	TESTQ       DX, DX
-	JZ          done275
+	JZ          done292
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -4426,7 +4691,7 @@ done274:
 	VMOVUPD.Z   (AX), K1, Z5
 	VFMADD231PD Z4, Z5, Z1
 
-done275:
+done292:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -4454,9 +4719,9 @@ TEXT ·absSumAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+8(FP), CX
 	MOVQ         n+16(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done277
+	JL           done294
 
-loop276:
+loop293:
 	VANDPD (AX), Z4, Z5
 	VADDPD Z5, Z0, Z0
 	VANDPD 64(AX), Z4, Z5
@@ -4469,24 +4734,24 @@ loop276:
 	ADDQ   $0x00000100, CX
 	SUBQ   $0x00000020, DX
 	CMPQ   DX, $0x00000020
-	JGE    loop276
+	JGE    loop293
 
-done277:
+done294:
 	CMPQ DX, $0x00000008
-	JL   done279
+	JL   done296
 
-loop278:
+loop295:
 	VANDPD (AX), Z4, Z5
 	VADDPD Z5, Z0, Z0
 	ADDQ   $0x00000040, AX
 	ADDQ   $0x00000040, CX
 	SUBQ   $0x00000008, DX
 	CMPQ   DX, $0x00000008
-	JGE    loop278
+	JGE    loop295
 
-done279:
+done296:
 	TESTQ     DX, DX
-	JZ        done280
+	JZ        done297
 	XORQ      CX, CX
 	BTSQ      DX, CX
 	DECQ      CX
@@ -4495,7 +4760,7 @@ done279:
 	VANDPD    Z5, Z4, Z4
 	VADDPD    Z4, Z1, Z1
 
-done280:
+done297:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -4523,9 +4788,9 @@ TEXT ·absDotAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+8(FP), CX
 	MOVQ         n+16(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done282
+	JL           done299
 
-loop281:
+loop298:
 	VANDPD      (AX), Z4, Z5
 	VFMADD231PD (CX), Z5, Z0
 	VANDPD      64(AX), Z4, Z5
@@ -4538,24 +4803,24 @@ loop281:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop281
+	JGE         loop298
 
-done282:
+done299:
 	CMPQ DX, $0x00000008
-	JL   done284
+	JL   done301
 
-loop283:
+loop300:
 	VANDPD      (AX), Z4, Z5
 	VFMADD231PD (CX), Z5, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop283
+	JGE         loop300
 
-done284:
+done301:
 	TESTQ       DX, DX
-	JZ          done285
+	JZ          done302
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -4565,7 +4830,7 @@ done284:
 	VANDPD      Z6, Z4, Z4
 	VFMADD231PD Z5, Z4, Z1
 
-done285:
+done302:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -4587,9 +4852,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done287
+	JL           done304
 
-loop286:
+loop303:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -4606,13 +4871,13 @@ loop286:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop286
+	JGE         loop303
 
-done287:
+done304:
 	CMPQ DX, $0x00000008
-	JL   done289
+	JL   done306
 
-loop288:
+loop305:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -4620,11 +4885,11 @@ loop288:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop288
+	JGE         loop305
 
-done289:
+done306:
 	TESTQ       DX, DX
-	JZ          done290
+	JZ          done307
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -4634,7 +4899,7 @@ done289:
 	VFMADD213PD Z2, Z0, Z1
 	VMOVUPD     Z1, K1, (CX)
 
-done290:
+done307:
 	VZEROUPPER
 	RET
 
@@ -4649,9 +4914,9 @@ TEXT ·addAbsAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done292
+	JL           done309
 
-loop291:
+loop308:
 	VANDPD      (AX), Z1, Z2
 	VFMADD213PD (CX), Z0, Z2
 	VMOVUPD     Z2, (CX)
@@ -4668,13 +4933,13 @@ loop291:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop291
+	JGE         loop308
 
-done292:
+done309:
 	CMPQ DX, $0x00000008
-	JL   done294
+	JL   done311
 
-loop293:
+loop310:
 	VANDPD      (AX), Z1, Z2
 	VFMADD213PD (CX), Z0, Z2
 	VMOVUPD     Z2, (CX)
@@ -4682,11 +4947,11 @@ loop293:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop293
+	JGE         loop310
 
-done294:
+done311:
 	TESTQ       DX, DX
-	JZ          done295
+	JZ          done312
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -4697,7 +4962,7 @@ done294:
 	VFMADD213PD Z2, Z0, Z1
 	VMOVUPD     Z1, K1, (CX)
 
-done295:
+done312:
 	VZEROUPPER
 	RET
 
@@ -4709,9 +4974,9 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done297
+	JL           done314
 
-loop296:
+loop313:
 	VMULPD  (AX), Z0, Z1
 	VMOVUPD Z1, (CX)
 	VMULPD  64(AX), Z0, Z1
@@ -4724,24 +4989,24 @@ loop296:
 	ADDQ    $0x00000100, CX
 	SUBQ    $0x00000020, DX
 	CMPQ    DX, $0x00000020
-	JGE     loop296
+	JGE     loop313
 
-done297:
+done314:
 	CMPQ DX, $0x00000008
-	JL   done299
+	JL   done316
 
-loop298:
+loop315:
 	VMULPD  (AX), Z0, Z1
 	VMOVUPD Z1, (CX)
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000040, CX
 	SUBQ    $0x00000008, DX
 	CMPQ    DX, $0x00000008
-	JGE     loop298
+	JGE     loop315
 
-done299:
+done316:
 	TESTQ     DX, DX
-	JZ        done300
+	JZ        done317
 	XORQ      BX, BX
 	BTSQ      DX, BX
 	DECQ      BX
@@ -4750,7 +5015,7 @@ done299:
 	VMULPD    Z1, Z0, Z0
 	VMOVUPD   Z0, K1, (CX)
 
-done300:
+done317:
 	VZEROUPPER
 	RET
 
@@ -4763,9 +5028,9 @@ TEXT ·rotateAVX512(SB), NOSPLIT, $0-40
 	MOVQ         y+24(FP), CX
 	MOVQ         n+32(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done302
+	JL           done319
 
-loop301:
+loop318:
 	VMOVUPD      (AX), Z2
 	VMOVUPD      (CX), Z3
 	VMULPD       Z0, Z2, Z4
@@ -4802,13 +5067,13 @@ loop301:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000020, DX
 	CMPQ         DX, $0x00000020
-	JGE          loop301
+	JGE          loop318
 
-done302:
+done319:
 	CMPQ DX, $0x00000008
-	JL   done304
+	JL   done321
 
-loop303:
+loop320:
 	VMOVUPD      (AX), Z2
 	VMOVUPD      (CX), Z3
 	VMULPD       Z0, Z2, Z4
@@ -4821,11 +5086,11 @@ loop303:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000008, DX
 	CMPQ         DX, $0x00000008
-	JGE          loop303
+	JGE          loop320
 
-done304:
+done321:
 	TESTQ        DX, DX
-	JZ           done305
+	JZ           done322
 	XORQ         BX, BX
 	BTSQ         DX, BX
 	DECQ         BX
@@ -4839,7 +5104,7 @@ done304:
 	VMOVUPD      Z4, K1, (AX)
 	VMOVUPD      Z0, K1, (CX)
 
-done305:
+done322:
 	VZEROUPPER
 	RET
 
@@ -4861,9 +5126,9 @@ TEXT ·mulVecAVX512(SB), NOSPLIT, $0-56
 	MOVQ  stride+16(FP), DI
 	SHLQ  $0x03, DI
 	CMPQ  DX, $0x00000004
-	JL    done307
+	JL    done324
 
-loop306:
+loop323:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -4878,9 +5143,9 @@ loop306:
 	ADDQ   DI, SI
 	XORQ   R8, R8
 	TESTQ  AX, AX
-	JZ     partial309
+	JZ     partial326
 
-columns308:
+columns325:
 	VMOVUPD     (BX)(R8*8), Z4
 	VFMADD231PD (R9)(R8*8), Z4, Z0
 	VFMADD231PD (R10)(R8*8), Z4, Z1
@@ -4888,11 +5153,11 @@ columns308:
 	VFMADD231PD (R12)(R8*8), Z4, Z3
 	ADDQ        $0x08, R8
 	CMPQ        R8, AX
-	JL          columns308
+	JL          columns325
 
-partial309:
+partial326:
 	CMPQ        R8, cols+48(FP)
-	JE          summed310
+	JE          summed327
 	VMOVUPD.Z   (BX)(R8*8), K1, Z4
 	VMOVUPD.Z   (R9)(R8*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z0
@@ -4903,7 +5168,7 @@ partial309:
 	VMOVUPD.Z   (R12)(R8*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-summed310:
+summed327:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF64X4 $0x01, Z1, Y4
@@ -4921,35 +5186,35 @@ summed310:
 	ADDQ          $0x20, CX
 	SUBQ          $0x00000004, DX
 	CMPQ          DX, $0x00000004
-	JGE           loop306
+	JGE           loop323
 
-done307:
+done324:
 	CMPQ DX, $0x00000001
-	JL   done312
+	JL   done329
 
-loop311:
+loop328:
 	VXORPD Z0, Z0, Z0
 	MOVQ   SI, R9
 	ADDQ   DI, SI
 	XORQ   R8, R8
 	TESTQ  AX, AX
-	JZ     partial314
+	JZ     partial331
 
-columns313:
+columns330:
 	VMOVUPD     (BX)(R8*8), Z1
 	VFMADD231PD (R9)(R8*8), Z1, Z0
 	ADDQ        $0x08, R8
 	CMPQ        R8, AX
-	JL          columns313
+	JL          columns330
 
-partial314:
+partial331:
 	CMPQ        R8, cols+48(FP)
-	JE          summed315
+	JE          summed332
 	VMOVUPD.Z   (BX)(R8*8), K1, Z1
 	VMOVUPD.Z   (R9)(R8*8), K1, Z2
 	VFMADD231PD Z2, Z1, Z0
 
-summed315:
+summed332:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -4960,9 +5225,9 @@ summed315:
 	ADDQ          $0x08, CX
 	SUBQ          $0x00000001, DX
 	CMPQ          DX, $0x00000001
-	JGE           loop311
+	JGE           loop328
 
-done312:
+done329:
 	VZEROUPPER
 	RET
 
@@ -4985,9 +5250,9 @@ TEXT ·mulRowsAVX512(SB), NOSPLIT, $0-56
 	SHLQ  $0x03, DI
 	MOVQ  list+24(FP), R8
 	CMPQ  DX, $0x00000004
-	JL    done317
+	JL    done334
 
-loop316:
+loop333:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
@@ -5010,9 +5275,9 @@ loop316:
 	ADDQ    SI, R13
 	XORQ    R9, R9
 	TESTQ   AX, AX
-	JZ      partial319
+	JZ      partial336
 
-columns318:
+columns335:
 	VMOVUPD     (BX)(R9*8), Z4
 	VFMADD231PD (R10)(R9*8), Z4, Z0
 	VFMADD231PD (R11)(R9*8), Z4, Z1
@@ -5020,11 +5285,11 @@ columns318:
 	VFMADD231PD (R13)(R9*8), Z4, Z3
 	ADDQ        $0x08, R9
 	CMPQ        R9, AX
-	JL          columns318
+	JL          columns335
 
-partial319:
+partial336:
 	CMPQ        R9, cols+48(FP)
-	JE          summed320
+	JE          summed337
 	VMOVUPD.Z   (BX)(R9*8), K1, Z4
 	VMOVUPD.Z   (R10)(R9*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z0
@@ -5035,7 +5300,7 @@ partial319:
 	VMOVUPD.Z   (R13)(R9*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-summed320:
+summed337:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF64X4 $0x01, Z1, Y4
@@ -5053,13 +5318,13 @@ summed320:
 	ADDQ          $0x20, CX
 	SUBQ          $0x00000004, DX
 	CMPQ          DX, $0x00000004
-	JGE           loop316
+	JGE           loop333
 
-done317:
+done334:
 	CMPQ DX, $0x00000001
-	JL   done322
+	JL   done339
 
-loop321:
+loop338:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX (R8), R10
 	ADDQ    $0x04, R8
@@ -5067,23 +5332,23 @@ loop321:
 	ADDQ    SI, R10
 	XORQ    R9, R9
 	TESTQ   AX, AX
-	JZ      partial324
+	JZ      partial341
 
-columns323:
+columns340:
 	VMOVUPD     (BX)(R9*8), Z1
 	VFMADD231PD (R10)(R9*8), Z1, Z0
 	ADDQ        $0x08, R9
 	CMPQ        R9, AX
-	JL          columns323
+	JL          columns340
 
-partial324:
+partial341:
 	CMPQ        R9, cols+48(FP)
-	JE          summed325
+	JE          summed342
 	VMOVUPD.Z   (BX)(R9*8), K1, Z1
 	VMOVUPD.Z   (R10)(R9*8), K1, Z2
 	VFMADD231PD Z2, Z1, Z0
 
-summed325:
+summed342:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -5094,9 +5359,9 @@ summed325:
 	ADDQ          $0x08, CX
 	SUBQ          $0x00000001, DX
 	CMPQ          DX, $0x00000001
-	JGE           loop321
+	JGE           loop338
 
-done322:
+done339:
 	VZEROUPPER
 	RET
 
@@ -5118,9 +5383,9 @@ TEXT ·rowSquaresAVX512(SB), NOSPLIT, $0-56
 	MOVQ  stride+16(FP), SI
 	SHLQ  $0x03, SI
 	CMPQ  DX, $0x00000004
-	JL    done327
+	JL    done344
 
-loop326:
+loop343:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -5135,9 +5400,9 @@ loop326:
 	ADDQ   SI, BX
 	XORQ   DI, DI
 	TESTQ  AX, AX
-	JZ     partial329
+	JZ     partial346
 
-columns328:
+columns345:
 	VMOVUPD     (R8)(DI*8), Z4
 	VFMADD231PD Z4, Z4, Z0
 	VMOVUPD     (R9)(DI*8), Z4
@@ -5148,11 +5413,11 @@ columns328:
 	VFMADD231PD Z4, Z4, Z3
 	ADDQ        $0x08, DI
 	CMPQ        DI, AX
-	JL          columns328
+	JL          columns345
 
-partial329:
+partial346:
 	CMPQ        DI, cols+48(FP)
-	JE          summed330
+	JE          summed347
 	VMOVUPD.Z   (R8)(DI*8), K1, Z4
 	VFMADD231PD Z4, Z4, Z0
 	VMOVUPD.Z   (R9)(DI*8), K1, Z4
@@ -5162,7 +5427,7 @@ partial329:
 	VMOVUPD.Z   (R11)(DI*8), K1, Z4
 	VFMADD231PD Z4, Z4, Z3
 
-summed330:
+summed347:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF64X4 $0x01, Z1, Y4
@@ -5180,34 +5445,34 @@ summed330:
 	ADDQ          $0x20, CX
 	SUBQ          $0x00000004, DX
 	CMPQ          DX, $0x00000004
-	JGE           loop326
+	JGE           loop343
 
-done327:
+done344:
 	CMPQ DX, $0x00000001
-	JL   done332
+	JL   done349
 
-loop331:
+loop348:
 	VXORPD Z0, Z0, Z0
 	MOVQ   BX, R8
 	ADDQ   SI, BX
 	XORQ   DI, DI
 	TESTQ  AX, AX
-	JZ     partial334
+	JZ     partial351
 
-columns333:
+columns350:
 	VMOVUPD     (R8)(DI*8), Z1
 	VFMADD231PD Z1, Z1, Z0
 	ADDQ        $0x08, DI
 	CMPQ        DI, AX
-	JL          columns333
+	JL          columns350
 
-partial334:
+partial351:
 	CMPQ        DI, cols+48(FP)
-	JE          summed335
+	JE          summed352
 	VMOVUPD.Z   (R8)(DI*8), K1, Z1
 	VFMADD231PD Z1, Z1, Z0
 
-summed335:
+summed352:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -5218,9 +5483,9 @@ summed335:
 	ADDQ          $0x08, CX
 	SUBQ          $0x00000001, DX
 	CMPQ          DX, $0x00000001
-	JGE           loop331
+	JGE           loop348
 
-done332:
+done349:
 	VZEROUPPER
 	RET
 
@@ -5235,9 +5500,9 @@ TEXT ·addMulVecTAVX512(SB), NOSPLIT, $0-72
 	SHLQ $0x03, BX
 	MOVQ cols+64(FP), SI
 	CMPQ SI, $0x00000040
-	JL   done337
+	JL   done354
 
-loop336:
+loop353:
 	MOVQ   rows+40(FP), DI
 	MOVQ   x+48(FP), R8
 	MOVQ   CX, R9
@@ -5250,9 +5515,9 @@ loop336:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   DI, $0x00000001
-	JL     done339
+	JL     done356
 
-loop338:
+loop355:
 	MOVQ         R9, R10
 	ADDQ         DX, R9
 	VBROADCASTSD (R8), Z8
@@ -5267,9 +5532,9 @@ loop338:
 	VFMADD231PD  448(R10), Z8, Z7
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop338
+	JGE          loop355
 
-done339:
+done356:
 	VBROADCASTSD alpha+8(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -5291,13 +5556,13 @@ done339:
 	ADDQ         $0x00000200, CX
 	SUBQ         $0x00000040, SI
 	CMPQ         SI, $0x00000040
-	JGE          loop336
+	JGE          loop353
 
-done337:
+done354:
 	TESTQ  SI, SI
-	JZ     covered340
+	JZ     covered357
 	CMPQ   SI, $0x00000008
-	JG     wider341
+	JG     wider358
 	SUBQ   $0x00000000, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5310,9 +5575,9 @@ done337:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	CMPQ   SI, $0x00000004
-	JL     done343
+	JL     done360
 
-loop342:
+loop359:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z4
@@ -5339,13 +5604,13 @@ loop342:
 	VFMADD231PD  Z5, Z4, Z3
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop342
+	JGE          loop359
 
-done343:
+done360:
 	CMPQ SI, $0x00000001
-	JL   done345
+	JL   done362
 
-loop344:
+loop361:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z4
@@ -5354,9 +5619,9 @@ loop344:
 	VFMADD231PD  Z5, Z4, Z0
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop344
+	JGE          loop361
 
-done345:
+done362:
 	VBROADCASTSD alpha+8(FP), Z4
 	VADDPD       Z1, Z0, Z0
 	VADDPD       Z2, Z0, Z0
@@ -5364,11 +5629,11 @@ done345:
 	VMOVUPD.Z    (AX), K1, Z1
 	VFMADD213PD  Z1, Z4, Z0
 	VMOVUPD      Z0, K1, (AX)
-	JMP          covered340
+	JMP          covered357
 
-wider341:
+wider358:
 	CMPQ   SI, $0x00000010
-	JG     wider346
+	JG     wider363
 	SUBQ   $0x00000008, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5385,9 +5650,9 @@ wider341:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000004
-	JL     done348
+	JL     done365
 
-loop347:
+loop364:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -5418,13 +5683,13 @@ loop347:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop347
+	JGE          loop364
 
-done348:
+done365:
 	CMPQ SI, $0x00000001
-	JL   done350
+	JL   done367
 
-loop349:
+loop366:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -5434,9 +5699,9 @@ loop349:
 	VFMADD231PD  Z9, Z8, Z1
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop349
+	JGE          loop366
 
-done350:
+done367:
 	VBROADCASTSD alpha+8(FP), Z8
 	VADDPD       Z2, Z0, Z0
 	VADDPD       Z4, Z0, Z0
@@ -5449,11 +5714,11 @@ done350:
 	VMOVUPD.Z    64(AX), K1, Z0
 	VFMADD213PD  Z0, Z8, Z1
 	VMOVUPD      Z1, K1, 64(AX)
-	JMP          covered340
+	JMP          covered357
 
-wider346:
+wider363:
 	CMPQ   SI, $0x00000018
-	JG     wider351
+	JG     wider368
 	SUBQ   $0x00000010, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5468,9 +5733,9 @@ wider346:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   SI, $0x00000002
-	JL     done353
+	JL     done370
 
-loop352:
+loop369:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z6
@@ -5489,13 +5754,13 @@ loop352:
 	VFMADD231PD  Z7, Z6, Z5
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop352
+	JGE          loop369
 
-done353:
+done370:
 	CMPQ SI, $0x00000001
-	JL   done355
+	JL   done372
 
-loop354:
+loop371:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z6
@@ -5506,9 +5771,9 @@ loop354:
 	VFMADD231PD  Z7, Z6, Z2
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop354
+	JGE          loop371
 
-done355:
+done372:
 	VBROADCASTSD alpha+8(FP), Z6
 	VADDPD       Z3, Z0, Z0
 	VFMADD213PD  (AX), Z6, Z0
@@ -5520,11 +5785,11 @@ done355:
 	VMOVUPD.Z    128(AX), K1, Z0
 	VFMADD213PD  Z0, Z6, Z2
 	VMOVUPD      Z2, K1, 128(AX)
-	JMP          covered340
+	JMP          covered357
 
-wider351:
+wider368:
 	CMPQ   SI, $0x00000020
-	JG     wider356
+	JG     wider373
 	SUBQ   $0x00000018, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5541,9 +5806,9 @@ wider351:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000002
-	JL     done358
+	JL     done375
 
-loop357:
+loop374:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -5564,13 +5829,13 @@ loop357:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop357
+	JGE          loop374
 
-done358:
+done375:
 	CMPQ SI, $0x00000001
-	JL   done360
+	JL   done377
 
-loop359:
+loop376:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -5582,9 +5847,9 @@ loop359:
 	VFMADD231PD  Z9, Z8, Z3
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop359
+	JGE          loop376
 
-done360:
+done377:
 	VBROADCASTSD alpha+8(FP), Z8
 	VADDPD       Z4, Z0, Z0
 	VFMADD213PD  (AX), Z8, Z0
@@ -5599,11 +5864,11 @@ done360:
 	VMOVUPD.Z    192(AX), K1, Z0
 	VFMADD213PD  Z0, Z8, Z3
 	VMOVUPD      Z3, K1, 192(AX)
-	JMP          covered340
+	JMP          covered357
 
-wider356:
+wider373:
 	CMPQ   SI, $0x00000028
-	JG     wider361
+	JG     wider378
 	SUBQ   $0x00000020, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5617,9 +5882,9 @@ wider356:
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	CMPQ   SI, $0x00000001
-	JL     done363
+	JL     done380
 
-loop362:
+loop379:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z5
@@ -5632,9 +5897,9 @@ loop362:
 	VFMADD231PD  Z6, Z5, Z4
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop362
+	JGE          loop379
 
-done363:
+done380:
 	VBROADCASTSD alpha+8(FP), Z5
 	VFMADD213PD  (AX), Z5, Z0
 	VMOVUPD      Z0, (AX)
@@ -5647,11 +5912,11 @@ done363:
 	VMOVUPD.Z    256(AX), K1, Z0
 	VFMADD213PD  Z0, Z5, Z4
 	VMOVUPD      Z4, K1, 256(AX)
-	JMP          covered340
+	JMP          covered357
 
-wider361:
+wider378:
 	CMPQ   SI, $0x00000030
-	JG     wider364
+	JG     wider381
 	SUBQ   $0x00000028, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5666,9 +5931,9 @@ wider361:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   SI, $0x00000001
-	JL     done366
+	JL     done383
 
-loop365:
+loop382:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z6
@@ -5682,9 +5947,9 @@ loop365:
 	VFMADD231PD  Z7, Z6, Z5
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop365
+	JGE          loop382
 
-done366:
+done383:
 	VBROADCASTSD alpha+8(FP), Z6
 	VFMADD213PD  (AX), Z6, Z0
 	VMOVUPD      Z0, (AX)
@@ -5699,11 +5964,11 @@ done366:
 	VMOVUPD.Z    320(AX), K1, Z0
 	VFMADD213PD  Z0, Z6, Z5
 	VMOVUPD      Z5, K1, 320(AX)
-	JMP          covered340
+	JMP          covered357
 
-wider364:
+wider381:
 	CMPQ   SI, $0x00000038
-	JG     wider367
+	JG     wider384
 	SUBQ   $0x00000030, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5719,9 +5984,9 @@ wider364:
 	VXORPD Z5, Z5, Z5
 	VXORPD Z6, Z6, Z6
 	CMPQ   SI, $0x00000001
-	JL     done369
+	JL     done386
 
-loop368:
+loop385:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z7
@@ -5736,9 +6001,9 @@ loop368:
 	VFMADD231PD  Z8, Z7, Z6
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop368
+	JGE          loop385
 
-done369:
+done386:
 	VBROADCASTSD alpha+8(FP), Z7
 	VFMADD213PD  (AX), Z7, Z0
 	VMOVUPD      Z0, (AX)
@@ -5755,9 +6020,9 @@ done369:
 	VMOVUPD.Z    384(AX), K1, Z0
 	VFMADD213PD  Z0, Z7, Z6
 	VMOVUPD      Z6, K1, 384(AX)
-	JMP          covered340
+	JMP          covered357
 
-wider367:
+wider384:
 	SUBQ   $0x00000038, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5774,9 +6039,9 @@ wider367:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000001
-	JL     done372
+	JL     done389
 
-loop371:
+loop388:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -5792,9 +6057,9 @@ loop371:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop371
+	JGE          loop388
 
-done372:
+done389:
 	VBROADCASTSD alpha+8(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -5814,7 +6079,7 @@ done372:
 	VFMADD213PD  Z0, Z8, Z7
 	VMOVUPD      Z7, K1, 448(AX)
 
-covered340:
+covered357:
 	VZEROUPPER
 	RET
 
@@ -5829,9 +6094,9 @@ TEXT ·addMulRowsTAVX512(SB), NOSPLIT, $0-72
 	SHLQ $0x03, BX
 	MOVQ cols+64(FP), SI
 	CMPQ SI, $0x00000040
-	JL   done374
+	JL   done391
 
-loop373:
+loop390:
 	MOVQ   rows+40(FP), DI
 	MOVQ   x+48(FP), R8
 	MOVQ   CX, R9
@@ -5845,9 +6110,9 @@ loop373:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   DI, $0x00000001
-	JL     done376
+	JL     done393
 
-loop375:
+loop392:
 	MOVLQSX      (R10), R11
 	ADDQ         $0x04, R10
 	IMULQ        DX, R11
@@ -5864,9 +6129,9 @@ loop375:
 	VFMADD231PD  448(R11), Z8, Z7
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop375
+	JGE          loop392
 
-done376:
+done393:
 	VBROADCASTSD alpha+8(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -5888,13 +6153,13 @@ done376:
 	ADDQ         $0x00000200, CX
 	SUBQ         $0x00000040, SI
 	CMPQ         SI, $0x00000040
-	JGE          loop373
+	JGE          loop390
 
-done374:
+done391:
 	TESTQ  SI, SI
-	JZ     covered377
+	JZ     covered394
 	CMPQ   SI, $0x00000008
-	JG     wider378
+	JG     wider395
 	SUBQ   $0x00000000, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5908,9 +6173,9 @@ done374:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	CMPQ   SI, $0x00000004
-	JL     done380
+	JL     done397
 
-loop379:
+loop396:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -5945,13 +6210,13 @@ loop379:
 	VFMADD231PD  Z5, Z4, Z3
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop379
+	JGE          loop396
 
-done380:
+done397:
 	CMPQ SI, $0x00000001
-	JL   done382
+	JL   done399
 
-loop381:
+loop398:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -5962,9 +6227,9 @@ loop381:
 	VFMADD231PD  Z5, Z4, Z0
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop381
+	JGE          loop398
 
-done382:
+done399:
 	VBROADCASTSD alpha+8(FP), Z4
 	VADDPD       Z1, Z0, Z0
 	VADDPD       Z2, Z0, Z0
@@ -5972,11 +6237,11 @@ done382:
 	VMOVUPD.Z    (AX), K1, Z1
 	VFMADD213PD  Z1, Z4, Z0
 	VMOVUPD      Z0, K1, (AX)
-	JMP          covered377
+	JMP          covered394
 
-wider378:
+wider395:
 	CMPQ   SI, $0x00000010
-	JG     wider383
+	JG     wider400
 	SUBQ   $0x00000008, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5994,9 +6259,9 @@ wider378:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000004
-	JL     done385
+	JL     done402
 
-loop384:
+loop401:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6035,13 +6300,13 @@ loop384:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop384
+	JGE          loop401
 
-done385:
+done402:
 	CMPQ SI, $0x00000001
-	JL   done387
+	JL   done404
 
-loop386:
+loop403:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6053,9 +6318,9 @@ loop386:
 	VFMADD231PD  Z9, Z8, Z1
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop386
+	JGE          loop403
 
-done387:
+done404:
 	VBROADCASTSD alpha+8(FP), Z8
 	VADDPD       Z2, Z0, Z0
 	VADDPD       Z4, Z0, Z0
@@ -6068,11 +6333,11 @@ done387:
 	VMOVUPD.Z    64(AX), K1, Z0
 	VFMADD213PD  Z0, Z8, Z1
 	VMOVUPD      Z1, K1, 64(AX)
-	JMP          covered377
+	JMP          covered394
 
-wider383:
+wider400:
 	CMPQ   SI, $0x00000018
-	JG     wider388
+	JG     wider405
 	SUBQ   $0x00000010, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6088,9 +6353,9 @@ wider383:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   SI, $0x00000002
-	JL     done390
+	JL     done407
 
-loop389:
+loop406:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6113,13 +6378,13 @@ loop389:
 	VFMADD231PD  Z7, Z6, Z5
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop389
+	JGE          loop406
 
-done390:
+done407:
 	CMPQ SI, $0x00000001
-	JL   done392
+	JL   done409
 
-loop391:
+loop408:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6132,9 +6397,9 @@ loop391:
 	VFMADD231PD  Z7, Z6, Z2
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop391
+	JGE          loop408
 
-done392:
+done409:
 	VBROADCASTSD alpha+8(FP), Z6
 	VADDPD       Z3, Z0, Z0
 	VFMADD213PD  (AX), Z6, Z0
@@ -6146,11 +6411,11 @@ done392:
 	VMOVUPD.Z    128(AX), K1, Z0
 	VFMADD213PD  Z0, Z6, Z2
 	VMOVUPD      Z2, K1, 128(AX)
-	JMP          covered377
+	JMP          covered394
 
-wider388:
+wider405:
 	CMPQ   SI, $0x00000020
-	JG     wider393
+	JG     wider410
 	SUBQ   $0x00000018, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6168,9 +6433,9 @@ wider388:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000002
-	JL     done395
+	JL     done412
 
-loop394:
+loop411:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6195,13 +6460,13 @@ loop394:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop394
+	JGE          loop411
 
-done395:
+done412:
 	CMPQ SI, $0x00000001
-	JL   done397
+	JL   done414
 
-loop396:
+loop413:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6215,9 +6480,9 @@ loop396:
 	VFMADD231PD  Z9, Z8, Z3
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop396
+	JGE          loop413
 
-done397:
+done414:
 	VBROADCASTSD alpha+8(FP), Z8
 	VADDPD       Z4, Z0, Z0
 	VFMADD213PD  (AX), Z8, Z0
@@ -6232,11 +6497,11 @@ done397:
 	VMOVUPD.Z    192(AX), K1, Z0
 	VFMADD213PD  Z0, Z8, Z3
 	VMOVUPD      Z3, K1, 192(AX)
-	JMP          covered377
+	JMP          covered394
 
-wider393:
+wider410:
 	CMPQ   SI, $0x00000028
-	JG     wider398
+	JG     wider415
 	SUBQ   $0x00000020, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6251,9 +6516,9 @@ wider393:
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	CMPQ   SI, $0x00000001
-	JL     done400
+	JL     done417
 
-loop399:
+loop416:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6268,9 +6533,9 @@ loop399:
 	VFMADD231PD  Z6, Z5, Z4
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop399
+	JGE          loop416
 
-done400:
+done417:
 	VBROADCASTSD alpha+8(FP), Z5
 	VFMADD213PD  (AX), Z5, Z0
 	VMOVUPD      Z0, (AX)
@@ -6283,11 +6548,11 @@ done400:
 	VMOVUPD.Z    256(AX), K1, Z0
 	VFMADD213PD  Z0, Z5, Z4
 	VMOVUPD      Z4, K1, 256(AX)
-	JMP          covered377
+	JMP          covered394
 
-wider398:
+wider415:
 	CMPQ   SI, $0x00000030
-	JG     wider401
+	JG     wider418
 	SUBQ   $0x00000028, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6303,9 +6568,9 @@ wider398:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   SI, $0x00000001
-	JL     done403
+	JL     done420
 
-loop402:
+loop419:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6321,9 +6586,9 @@ loop402:
 	VFMADD231PD  Z7, Z6, Z5
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop402
+	JGE          loop419
 
-done403:
+done420:
 	VBROADCASTSD alpha+8(FP), Z6
 	VFMADD213PD  (AX), Z6, Z0
 	VMOVUPD      Z0, (AX)
@@ -6338,11 +6603,11 @@ done403:
 	VMOVUPD.Z    320(AX), K1, Z0
 	VFMADD213PD  Z0, Z6, Z5
 	VMOVUPD      Z5, K1, 320(AX)
-	JMP          covered377
+	JMP          covered394
 
-wider401:
+wider418:
 	CMPQ   SI, $0x00000038
-	JG     wider404
+	JG     wider421
 	SUBQ   $0x00000030, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6359,9 +6624,9 @@ wider401:
 	VXORPD Z5, Z5, Z5
 	VXORPD Z6, Z6, Z6
 	CMPQ   SI, $0x00000001
-	JL     done406
+	JL     done423
 
-loop405:
+loop422:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6378,9 +6643,9 @@ loop405:
 	VFMADD231PD  Z8, Z7, Z6
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop405
+	JGE          loop422
 
-done406:
+done423:
 	VBROADCASTSD alpha+8(FP), Z7
 	VFMADD213PD  (AX), Z7, Z0
 	VMOVUPD      Z0, (AX)
@@ -6397,9 +6662,9 @@ done406:
 	VMOVUPD.Z    384(AX), K1, Z0
 	VFMADD213PD  Z0, Z7, Z6
 	VMOVUPD      Z6, K1, 384(AX)
-	JMP          covered377
+	JMP          covered394
 
-wider404:
+wider421:
 	SUBQ   $0x00000038, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6417,9 +6682,9 @@ wider404:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000001
-	JL     done409
+	JL     done426
 
-loop408:
+loop425:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6437,9 +6702,9 @@ loop408:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop408
+	JGE          loop425
 
-done409:
+done426:
 	VBROADCASTSD alpha+8(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -6459,7 +6724,7 @@ done409:
 	VFMADD213PD  Z0, Z8, Z7
 	VMOVUPD      Z7, K1, 448(AX)
 
-covered377:
+covered394:
 	VZEROUPPER
 	RET
 
@@ -6475,16 +6740,16 @@ TEXT ·gemmAVX512(SB), NOSPLIT, $0-88
 	SHLQ $0x03, DX
 	MOVQ cols+80(FP), BX
 	CMPQ BX, $0x00000020
-	JL   done411
+	JL   done428
 
-loop410:
+loop427:
 	MOVQ rows+64(FP), SI
 	MOVQ a+24(FP), DI
 	MOVQ AX, R8
 	CMPQ SI, $0x00000006
-	JL   done413
+	JL   done430
 
-loop412:
+loop429:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6520,9 +6785,9 @@ loop412:
 	MOVQ   CX, R11
 	MOVQ   inner+72(FP), R12
 	CMPQ   R12, $0x00000001
-	JL     done415
+	JL     done432
 
-loop414:
+loop431:
 	VMOVUPD      (R11), Z24
 	VMOVUPD      64(R11), Z25
 	VMOVUPD      128(R11), Z26
@@ -6562,9 +6827,9 @@ loop414:
 	ADDQ         aCol+40(FP), R10
 	SUBQ         $0x00000001, R12
 	CMPQ         R12, $0x00000001
-	JGE          loop414
+	JGE          loop431
 
-done415:
+done432:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (R8), Z24, Z0
 	VMOVUPD      Z0, (R8)
@@ -6622,13 +6887,13 @@ done415:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000006, SI
 	CMPQ         SI, $0x00000006
-	JGE          loop412
+	JGE          loop429
 
-done413:
+done430:
 	CMPQ SI, $0x00000004
-	JL   done417
+	JL   done434
 
-loop416:
+loop433:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6654,9 +6919,9 @@ loop416:
 	MOVQ   CX, R11
 	MOVQ   inner+72(FP), R12
 	CMPQ   R12, $0x00000001
-	JL     done419
+	JL     done436
 
-loop418:
+loop435:
 	VMOVUPD      (R11), Z16
 	VMOVUPD      64(R11), Z17
 	VMOVUPD      128(R11), Z18
@@ -6686,9 +6951,9 @@ loop418:
 	ADDQ         aCol+40(FP), R10
 	SUBQ         $0x00000001, R12
 	CMPQ         R12, $0x00000001
-	JGE          loop418
+	JGE          loop435
 
-done419:
+done436:
 	VBROADCASTSD alpha+16(FP), Z16
 	VFMADD213PD  (R8), Z16, Z0
 	VMOVUPD      Z0, (R8)
@@ -6728,13 +6993,13 @@ done419:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop416
+	JGE          loop433
 
-done417:
+done434:
 	CMPQ SI, $0x00000002
-	JL   done421
+	JL   done438
 
-loop420:
+loop437:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6749,9 +7014,9 @@ loop420:
 	MOVQ   CX, R10
 	MOVQ   inner+72(FP), R11
 	CMPQ   R11, $0x00000001
-	JL     done423
+	JL     done440
 
-loop422:
+loop439:
 	VMOVUPD      (R10), Z8
 	VMOVUPD      64(R10), Z9
 	VMOVUPD      128(R10), Z10
@@ -6770,9 +7035,9 @@ loop422:
 	ADDQ         aCol+40(FP), R9
 	SUBQ         $0x00000001, R11
 	CMPQ         R11, $0x00000001
-	JGE          loop422
+	JGE          loop439
 
-done423:
+done440:
 	VBROADCASTSD alpha+16(FP), Z8
 	VFMADD213PD  (R8), Z8, Z0
 	VMOVUPD      Z0, (R8)
@@ -6794,13 +7059,13 @@ done423:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop420
+	JGE          loop437
 
-done421:
+done438:
 	CMPQ SI, $0x00000001
-	JL   done425
+	JL   done442
 
-loop424:
+loop441:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6810,9 +7075,9 @@ loop424:
 	MOVQ   CX, R10
 	MOVQ   inner+72(FP), R11
 	CMPQ   R11, $0x00000001
-	JL     done427
+	JL     done444
 
-loop426:
+loop443:
 	VMOVUPD      (R10), Z4
 	VMOVUPD      64(R10), Z5
 	VMOVUPD      128(R10), Z6
@@ -6826,9 +7091,9 @@ loop426:
 	ADDQ         aCol+40(FP), R9
 	SUBQ         $0x00000001, R11
 	CMPQ         R11, $0x00000001
-	JGE          loop426
+	JGE          loop443
 
-done427:
+done444:
 	VBROADCASTSD alpha+16(FP), Z4
 	VFMADD213PD  (R8), Z4, Z0
 	VMOVUPD      Z0, (R8)
@@ -6841,20 +7106,20 @@ done427:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop424
+	JGE          loop441
 
-done425:
+done442:
 	ADDQ $0x00000100, AX
 	ADDQ $0x00000100, CX
 	SUBQ $0x00000020, BX
 	CMPQ BX, $0x00000020
-	JGE  loop410
+	JGE  loop427
 
-done411:
+done428:
 	TESTQ BX, BX
-	JZ    covered428
+	JZ    covered445
 	CMPQ  BX, $0x00000008
-	JG    wider429
+	JG    wider446
 	SUBQ  $0x00000000, BX
 	XORQ  SI, SI
 	BTSQ  BX, SI
@@ -6863,9 +7128,9 @@ done411:
 	MOVQ  rows+64(FP), BX
 	MOVQ  a+24(FP), SI
 	CMPQ  BX, $0x00000006
-	JL    done431
+	JL    done448
 
-loop430:
+loop447:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6883,9 +7148,9 @@ loop430:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done433
+	JL     done450
 
-loop432:
+loop449:
 	VMOVUPD.Z    (R9), K1, Z6
 	VBROADCASTSD (DI), Z7
 	VFMADD231PD  Z6, Z7, Z0
@@ -6904,9 +7169,9 @@ loop432:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop432
+	JGE          loop449
 
-done433:
+done450:
 	VBROADCASTSD alpha+16(FP), Z6
 	VMOVUPD.Z    (AX), K1, Z7
 	VFMADD213PD  Z7, Z6, Z0
@@ -6934,13 +7199,13 @@ done433:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop430
+	JGE          loop447
 
-done431:
+done448:
 	CMPQ BX, $0x00000004
-	JL   done435
+	JL   done452
 
-loop434:
+loop451:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6954,9 +7219,9 @@ loop434:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done437
+	JL     done454
 
-loop436:
+loop453:
 	VMOVUPD.Z    (R9), K1, Z4
 	VBROADCASTSD (DI), Z5
 	VFMADD231PD  Z4, Z5, Z0
@@ -6971,9 +7236,9 @@ loop436:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop436
+	JGE          loop453
 
-done437:
+done454:
 	VBROADCASTSD alpha+16(FP), Z4
 	VMOVUPD.Z    (AX), K1, Z5
 	VFMADD213PD  Z5, Z4, Z0
@@ -6993,13 +7258,13 @@ done437:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop434
+	JGE          loop451
 
-done435:
+done452:
 	CMPQ BX, $0x00000002
-	JL   done439
+	JL   done456
 
-loop438:
+loop455:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	MOVQ   SI, DI
@@ -7008,9 +7273,9 @@ loop438:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done441
+	JL     done458
 
-loop440:
+loop457:
 	VMOVUPD.Z    (R8), K1, Z2
 	VBROADCASTSD (DI), Z3
 	VFMADD231PD  Z2, Z3, Z0
@@ -7020,9 +7285,9 @@ loop440:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop440
+	JGE          loop457
 
-done441:
+done458:
 	VBROADCASTSD alpha+16(FP), Z2
 	VMOVUPD.Z    (AX), K1, Z3
 	VFMADD213PD  Z3, Z2, Z0
@@ -7034,22 +7299,22 @@ done441:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop438
+	JGE          loop455
 
-done439:
+done456:
 	CMPQ BX, $0x00000001
-	JL   done443
+	JL   done460
 
-loop442:
+loop459:
 	VXORPD Z0, Z0, Z0
 	MOVQ   SI, DI
 	ADDQ   DX, SI
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done445
+	JL     done462
 
-loop444:
+loop461:
 	VMOVUPD.Z    (R8), K1, Z1
 	VBROADCASTSD (DI), Z2
 	VFMADD231PD  Z1, Z2, Z0
@@ -7057,9 +7322,9 @@ loop444:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop444
+	JGE          loop461
 
-done445:
+done462:
 	VBROADCASTSD alpha+16(FP), Z1
 	VMOVUPD.Z    (AX), K1, Z2
 	VFMADD213PD  Z2, Z1, Z0
@@ -7067,14 +7332,14 @@ done445:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop442
+	JGE          loop459
 
-done443:
-	JMP covered428
+done460:
+	JMP covered445
 
-wider429:
+wider446:
 	CMPQ  BX, $0x00000010
-	JG    wider446
+	JG    wider463
 	SUBQ  $0x00000008, BX
 	XORQ  SI, SI
 	BTSQ  BX, SI
@@ -7083,9 +7348,9 @@ wider429:
 	MOVQ  rows+64(FP), BX
 	MOVQ  a+24(FP), SI
 	CMPQ  BX, $0x00000006
-	JL    done448
+	JL    done465
 
-loop447:
+loop464:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7109,9 +7374,9 @@ loop447:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done450
+	JL     done467
 
-loop449:
+loop466:
 	VMOVUPD      (R9), Z12
 	VMOVUPD.Z    64(R9), K1, Z13
 	VBROADCASTSD (DI), Z14
@@ -7137,9 +7402,9 @@ loop449:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop449
+	JGE          loop466
 
-done450:
+done467:
 	VBROADCASTSD alpha+16(FP), Z12
 	VFMADD213PD  (AX), Z12, Z0
 	VMOVUPD      Z0, (AX)
@@ -7179,13 +7444,13 @@ done450:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop447
+	JGE          loop464
 
-done448:
+done465:
 	CMPQ BX, $0x00000004
-	JL   done452
+	JL   done469
 
-loop451:
+loop468:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7203,9 +7468,9 @@ loop451:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done454
+	JL     done471
 
-loop453:
+loop470:
 	VMOVUPD      (R9), Z8
 	VMOVUPD.Z    64(R9), K1, Z9
 	VBROADCASTSD (DI), Z10
@@ -7225,9 +7490,9 @@ loop453:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop453
+	JGE          loop470
 
-done454:
+done471:
 	VBROADCASTSD alpha+16(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -7255,13 +7520,13 @@ done454:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop451
+	JGE          loop468
 
-done452:
+done469:
 	CMPQ BX, $0x00000002
-	JL   done456
+	JL   done473
 
-loop455:
+loop472:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7272,9 +7537,9 @@ loop455:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done458
+	JL     done475
 
-loop457:
+loop474:
 	VMOVUPD      (R8), Z4
 	VMOVUPD.Z    64(R8), K1, Z5
 	VBROADCASTSD (DI), Z6
@@ -7287,9 +7552,9 @@ loop457:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop457
+	JGE          loop474
 
-done458:
+done475:
 	VBROADCASTSD alpha+16(FP), Z4
 	VFMADD213PD  (AX), Z4, Z0
 	VMOVUPD      Z0, (AX)
@@ -7305,13 +7570,13 @@ done458:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop455
+	JGE          loop472
 
-done456:
+done473:
 	CMPQ BX, $0x00000001
-	JL   done460
+	JL   done477
 
-loop459:
+loop476:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	MOVQ   SI, DI
@@ -7319,9 +7584,9 @@ loop459:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done462
+	JL     done479
 
-loop461:
+loop478:
 	VMOVUPD      (R8), Z2
 	VMOVUPD.Z    64(R8), K1, Z3
 	VBROADCASTSD (DI), Z4
@@ -7331,9 +7596,9 @@ loop461:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop461
+	JGE          loop478
 
-done462:
+done479:
 	VBROADCASTSD alpha+16(FP), Z2
 	VFMADD213PD  (AX), Z2, Z0
 	VMOVUPD      Z0, (AX)
@@ -7343,14 +7608,14 @@ done462:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop459
+	JGE          loop476
 
-done460:
-	JMP covered428
+done477:
+	JMP covered445
 
-wider446:
+wider463:
 	CMPQ  BX, $0x00000018
-	JG    wider463
+	JG    wider480
 	SUBQ  $0x00000010, BX
 	XORQ  SI, SI
 	BTSQ  BX, SI
@@ -7359,9 +7624,9 @@ wider446:
 	MOVQ  rows+64(FP), BX
 	MOVQ  a+24(FP), SI
 	CMPQ  BX, $0x00000006
-	JL    done465
+	JL    done482
 
-loop464:
+loop481:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7391,9 +7656,9 @@ loop464:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done467
+	JL     done484
 
-loop466:
+loop483:
 	VMOVUPD      (R9), Z18
 	VMOVUPD      64(R9), Z19
 	VMOVUPD.Z    128(R9), K1, Z20
@@ -7426,9 +7691,9 @@ loop466:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop466
+	JGE          loop483
 
-done467:
+done484:
 	VBROADCASTSD alpha+16(FP), Z18
 	VFMADD213PD  (AX), Z18, Z0
 	VMOVUPD      Z0, (AX)
@@ -7480,13 +7745,13 @@ done467:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop464
+	JGE          loop481
 
-done465:
+done482:
 	CMPQ BX, $0x00000004
-	JL   done469
+	JL   done486
 
-loop468:
+loop485:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7508,9 +7773,9 @@ loop468:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done471
+	JL     done488
 
-loop470:
+loop487:
 	VMOVUPD      (R9), Z12
 	VMOVUPD      64(R9), Z13
 	VMOVUPD.Z    128(R9), K1, Z14
@@ -7535,9 +7800,9 @@ loop470:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop470
+	JGE          loop487
 
-done471:
+done488:
 	VBROADCASTSD alpha+16(FP), Z12
 	VFMADD213PD  (AX), Z12, Z0
 	VMOVUPD      Z0, (AX)
@@ -7573,13 +7838,13 @@ done471:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop468
+	JGE          loop485
 
-done469:
+done486:
 	CMPQ BX, $0x00000002
-	JL   done473
+	JL   done490
 
-loop472:
+loop489:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7592,9 +7857,9 @@ loop472:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done475
+	JL     done492
 
-loop474:
+loop491:
 	VMOVUPD      (R8), Z6
 	VMOVUPD      64(R8), Z7
 	VMOVUPD.Z    128(R8), K1, Z8
@@ -7610,9 +7875,9 @@ loop474:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop474
+	JGE          loop491
 
-done475:
+done492:
 	VBROADCASTSD alpha+16(FP), Z6
 	VFMADD213PD  (AX), Z6, Z0
 	VMOVUPD      Z0, (AX)
@@ -7632,13 +7897,13 @@ done475:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop472
+	JGE          loop489
 
-done473:
+done490:
 	CMPQ BX, $0x00000001
-	JL   done477
+	JL   done494
 
-loop476:
+loop493:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7647,9 +7912,9 @@ loop476:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done479
+	JL     done496
 
-loop478:
+loop495:
 	VMOVUPD      (R8), Z3
 	VMOVUPD      64(R8), Z4
 	VMOVUPD.Z    128(R8), K1, Z5
@@ -7661,9 +7926,9 @@ loop478:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop478
+	JGE          loop495
 
-done479:
+done496:
 	VBROADCASTSD alpha+16(FP), Z3
 	VFMADD213PD  (AX), Z3, Z0
 	VMOVUPD      Z0, (AX)
@@ -7675,12 +7940,12 @@ done479:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop476
+	JGE          loop493
 
-done477:
-	JMP covered428
+done494:
+	JMP covered445
 
-wider463:
+wider480:
 	SUBQ  $0x00000018, BX
 	XORQ  SI, SI
 	BTSQ  BX, SI
@@ -7689,9 +7954,9 @@ wider463:
 	MOVQ  rows+64(FP), BX
 	MOVQ  a+24(FP), SI
 	CMPQ  BX, $0x00000006
-	JL    done482
+	JL    done499
 
-loop481:
+loop498:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7727,9 +7992,9 @@ loop481:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done484
+	JL     done501
 
-loop483:
+loop500:
 	VMOVUPD      (R9), Z24
 	VMOVUPD      64(R9), Z25
 	VMOVUPD      128(R9), Z26
@@ -7769,9 +8034,9 @@ loop483:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop483
+	JGE          loop500
 
-done484:
+done501:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -7835,13 +8100,13 @@ done484:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop481
+	JGE          loop498
 
-done482:
+done499:
 	CMPQ BX, $0x00000004
-	JL   done486
+	JL   done503
 
-loop485:
+loop502:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7867,9 +8132,9 @@ loop485:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done488
+	JL     done505
 
-loop487:
+loop504:
 	VMOVUPD      (R9), Z16
 	VMOVUPD      64(R9), Z17
 	VMOVUPD      128(R9), Z18
@@ -7899,9 +8164,9 @@ loop487:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop487
+	JGE          loop504
 
-done488:
+done505:
 	VBROADCASTSD alpha+16(FP), Z16
 	VFMADD213PD  (AX), Z16, Z0
 	VMOVUPD      Z0, (AX)
@@ -7945,13 +8210,13 @@ done488:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop485
+	JGE          loop502
 
-done486:
+done503:
 	CMPQ BX, $0x00000002
-	JL   done490
+	JL   done507
 
-loop489:
+loop506:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7966,9 +8231,9 @@ loop489:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done492
+	JL     done509
 
-loop491:
+loop508:
 	VMOVUPD      (R8), Z8
 	VMOVUPD      64(R8), Z9
 	VMOVUPD      128(R8), Z10
@@ -7987,9 +8252,9 @@ loop491:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop491
+	JGE          loop508
 
-done492:
+done509:
 	VBROADCASTSD alpha+16(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -8013,13 +8278,13 @@ done492:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop489
+	JGE          loop506
 
-done490:
+done507:
 	CMPQ BX, $0x00000001
-	JL   done494
+	JL   done511
 
-loop493:
+loop510:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8029,9 +8294,9 @@ loop493:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done496
+	JL     done513
 
-loop495:
+loop512:
 	VMOVUPD      (R8), Z4
 	VMOVUPD      64(R8), Z5
 	VMOVUPD      128(R8), Z6
@@ -8045,9 +8310,9 @@ loop495:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop495
+	JGE          loop512
 
-done496:
+done513:
 	VBROADCASTSD alpha+16(FP), Z4
 	VFMADD213PD  (AX), Z4, Z0
 	VMOVUPD      Z0, (AX)
@@ -8061,10 +8326,10 @@ done496:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop493
+	JGE          loop510
 
-done494:
-covered428:
+done511:
+covered445:
 	VZEROUPPER
 	RET
 
@@ -8078,9 +8343,9 @@ TEXT ·sweepAVX512(SB), NOSPLIT, $0-56
 	MOVQ carry+32(FP), BX
 	MOVQ cols+48(FP), SI
 	CMPQ SI, $0x00000020
-	JL   done498
+	JL   done515
 
-loop497:
+loop514:
 	VMOVUPD (BX), Z0
 	VMOVUPD 64(BX), Z1
 	VMOVUPD 128(BX), Z2
@@ -8090,9 +8355,9 @@ loop497:
 	MOVQ    weights+40(FP), R9
 	MOVQ    rows+24(FP), R10
 	CMPQ    R10, $0x00000001
-	JL      done500
+	JL      done517
 
-loop499:
+loop516:
 	VBROADCASTSD (R9), Z4
 	VBROADCASTSD 8(R9), Z5
 	VBROADCASTSD 16(R9), Z6
@@ -8121,9 +8386,9 @@ loop499:
 	ADDQ         DX, R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop499
+	JGE          loop516
 
-done500:
+done517:
 	VMOVUPD Z0, (BX)
 	VMOVUPD Z1, 64(BX)
 	VMOVUPD Z2, 128(BX)
@@ -8133,13 +8398,13 @@ done500:
 	ADDQ    $0x00000100, BX
 	SUBQ    $0x00000020, SI
 	CMPQ    SI, $0x00000020
-	JGE     loop497
+	JGE     loop514
 
-done498:
+done515:
 	TESTQ     SI, SI
-	JZ        covered501
+	JZ        covered518
 	CMPQ      SI, $0x00000008
-	JG        wider502
+	JG        wider519
 	SUBQ      $0x00000000, SI
 	XORQ      DI, DI
 	BTSQ      SI, DI
@@ -8150,9 +8415,9 @@ done498:
 	MOVQ      weights+40(FP), SI
 	MOVQ      rows+24(FP), DI
 	CMPQ      DI, $0x00000001
-	JL        done504
+	JL        done521
 
-loop503:
+loop520:
 	VBROADCASTSD (SI), Z1
 	VBROADCASTSD 8(SI), Z2
 	VBROADCASTSD 16(SI), Z3
@@ -8166,15 +8431,15 @@ loop503:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop503
+	JGE          loop520
 
-done504:
+done521:
 	VMOVUPD Z0, K1, (BX)
-	JMP     covered501
+	JMP     covered518
 
-wider502:
+wider519:
 	CMPQ      SI, $0x00000010
-	JG        wider505
+	JG        wider522
 	SUBQ      $0x00000008, SI
 	XORQ      DI, DI
 	BTSQ      SI, DI
@@ -8186,9 +8451,9 @@ wider502:
 	MOVQ      weights+40(FP), SI
 	MOVQ      rows+24(FP), DI
 	CMPQ      DI, $0x00000001
-	JL        done507
+	JL        done524
 
-loop506:
+loop523:
 	VBROADCASTSD (SI), Z2
 	VBROADCASTSD 8(SI), Z3
 	VBROADCASTSD 16(SI), Z4
@@ -8207,16 +8472,16 @@ loop506:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop506
+	JGE          loop523
 
-done507:
+done524:
 	VMOVUPD Z0, (BX)
 	VMOVUPD Z1, K1, 64(BX)
-	JMP     covered501
+	JMP     covered518
 
-wider505:
+wider522:
 	CMPQ      SI, $0x00000018
-	JG        wider508
+	JG        wider525
 	SUBQ      $0x00000010, SI
 	XORQ      DI, DI
 	BTSQ      SI, DI
@@ -8229,9 +8494,9 @@ wider505:
 	MOVQ      weights+40(FP), SI
 	MOVQ      rows+24(FP), DI
 	CMPQ      DI, $0x00000001
-	JL        done510
+	JL        done527
 
-loop509:
+loop526:
 	VBROADCASTSD (SI), Z3
 	VBROADCASTSD 8(SI), Z4
 	VBROADCASTSD 16(SI), Z5
@@ -8255,15 +8520,15 @@ loop509:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop509
+	JGE          loop526
 
-done510:
+done527:
 	VMOVUPD Z0, (BX)
 	VMOVUPD Z1, 64(BX)
 	VMOVUPD Z2, K1, 128(BX)
-	JMP     covered501
+	JMP     covered518
 
-wider508:
+wider525:
 	SUBQ      $0x00000018, SI
 	XORQ      DI, DI
 	BTSQ      SI, DI
@@ -8277,9 +8542,9 @@ wider508:
 	MOVQ      weights+40(FP), SI
 	MOVQ      rows+24(FP), DI
 	CMPQ      DI, $0x00000001
-	JL        done513
+	JL        done530
 
-loop512:
+loop529:
 	VBROADCASTSD (SI), Z4
 	VBROADCASTSD 8(SI), Z5
 	VBROADCASTSD 16(SI), Z6
@@ -8308,15 +8573,15 @@ loop512:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop512
+	JGE          loop529
 
-done513:
+done530:
 	VMOVUPD Z0, (BX)
 	VMOVUPD Z1, 64(BX)
 	VMOVUPD Z2, 128(BX)
 	VMOVUPD Z3, K1, 192(BX)
 
-covered501:
+covered518:
 	VZEROUPPER
 	RET
 
@@ -8332,9 +8597,9 @@ TEXT ·screenAVX512(SB), NOSPLIT, $0-64
 	VMOVD        SI, X0
 	VBROADCASTSS X0, Z0
 	CMPQ         CX, $0x00000008
-	JL           done515
+	JL           done532
 
-loop514:
+loop531:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
@@ -8357,9 +8622,9 @@ loop514:
 	MOVQ   x+16(FP), R9
 	MOVQ   cols+48(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done517
+	JL     done534
 
-loop516:
+loop533:
 	VBROADCASTSS (R9), Z9
 	VFMADD231PS  (SI), Z9, Z1
 	VFMADD231PS  (SI)(DX*1), Z9, Z2
@@ -8375,9 +8640,9 @@ loop516:
 	ADDQ         $0x40, R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop516
+	JGE          loop533
 
-done517:
+done534:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -8432,13 +8697,13 @@ done517:
 	ADDQ    $0x00000200, BX
 	SUBQ    $0x00000008, CX
 	CMPQ    CX, $0x00000008
-	JGE     loop514
+	JGE     loop531
 
-done515:
+done532:
 	CMPQ CX, $0x00000004
-	JL   done519
+	JL   done536
 
-loop518:
+loop535:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
@@ -8452,9 +8717,9 @@ loop518:
 	MOVQ   x+16(FP), R8
 	MOVQ   cols+48(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done521
+	JL     done538
 
-loop520:
+loop537:
 	VBROADCASTSS (R8), Z5
 	VFMADD231PS  (SI), Z5, Z1
 	VFMADD231PS  (SI)(DX*1), Z5, Z2
@@ -8465,9 +8730,9 @@ loop520:
 	ADDQ         $0x40, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop520
+	JGE          loop537
 
-done521:
+done538:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -8498,13 +8763,13 @@ done521:
 	ADDQ    $0x00000100, BX
 	SUBQ    $0x00000004, CX
 	CMPQ    CX, $0x00000004
-	JGE     loop518
+	JGE     loop535
 
-done519:
+done536:
 	CMPQ CX, $0x00000002
-	JL   done523
+	JL   done540
 
-loop522:
+loop539:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	MOVQ   AX, SI
@@ -8513,9 +8778,9 @@ loop522:
 	MOVQ   x+16(FP), DI
 	MOVQ   cols+48(FP), R8
 	CMPQ   R8, $0x00000001
-	JL     done525
+	JL     done542
 
-loop524:
+loop541:
 	VBROADCASTSS (DI), Z3
 	VFMADD231PS  (SI), Z3, Z1
 	VFMADD231PS  (SI)(DX*1), Z3, Z2
@@ -8523,9 +8788,9 @@ loop524:
 	ADDQ         $0x40, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop524
+	JGE          loop541
 
-done525:
+done542:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -8544,31 +8809,31 @@ done525:
 	ADDQ    $0x00000080, BX
 	SUBQ    $0x00000002, CX
 	CMPQ    CX, $0x00000002
-	JGE     loop522
+	JGE     loop539
 
-done523:
+done540:
 	CMPQ CX, $0x00000001
-	JL   done527
+	JL   done544
 
-loop526:
+loop543:
 	VXORPD Z1, Z1, Z1
 	MOVQ   AX, SI
 	ADDQ   DX, AX
 	MOVQ   x+16(FP), DI
 	MOVQ   cols+48(FP), R8
 	CMPQ   R8, $0x00000001
-	JL     done529
+	JL     done546
 
-loop528:
+loop545:
 	VBROADCASTSS (DI), Z2
 	VFMADD231PS  (SI), Z2, Z1
 	ADDQ         $0x04, DI
 	ADDQ         $0x40, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop528
+	JGE          loop545
 
-done529:
+done546:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -8581,9 +8846,9 @@ done529:
 	ADDQ    $0x00000040, BX
 	SUBQ    $0x00000001, CX
 	CMPQ    CX, $0x00000001
-	JGE     loop526
+	JGE     loop543
 
-done527:
+done544:
 	VSHUFF32X4 $0x4e, Z0, Z0, Z1
 	VMAXPS     Z1, Z0, Z0
 	VSHUFF32X4 $0xb1, Z0, Z0, Z1
@@ -8596,7 +8861,7 @@ done527:
 	XORQ       CX, CX
 	SHRQ       $0x02, BX
 
-find530:
+find547:
 	SUBQ    $0x10, BX
 	VCMPPS  $0x00, (AX)(BX*4), Z0, K1
 	KMOVW   K1, DX
@@ -8604,7 +8869,7 @@ find530:
 	LEAQ    (DX)(BX*1), DX
 	CMOVQCC DX, CX
 	TESTQ   BX, BX
-	JG      find530
+	JG      find547
 	MOVQ    CX, row+56(FP)
 	VZEROUPPER
 	RET
@@ -8623,9 +8888,9 @@ TEXT ·spreadRowsAVX512(SB), NOSPLIT, $8-72
 	VBROADCASTSD X0, Z0
 	MOVQ         rows+40(FP), DI
 	CMPQ         DI, $0x00000004
-	JL           done532
+	JL           done549
 
-loop531:
+loop548:
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
@@ -8655,9 +8920,9 @@ loop531:
 	MOVQ    cols+64(FP), R15
 	XORQ    R14, R14
 	CMPQ    R15, $0x00000008
-	JL      done534
+	JL      done551
 
-loop533:
+loop550:
 	VMOVUPD     (R8)(R14*8), Z9
 	VMOVUPD     (R9)(R14*8), Z10
 	VMOVUPD     (R10)(R14*8), Z11
@@ -8679,11 +8944,11 @@ loop533:
 	ADDQ        $0x08, R14
 	SUBQ        $0x00000008, R15
 	CMPQ        R15, $0x00000008
-	JGE         loop533
+	JGE         loop550
 
-done534:
+done551:
 	TESTQ       R15, R15
-	JZ          spread535
+	JZ          spread552
 	XORQ        BP, BP
 	BTSQ        R15, BP
 	DECQ        BP
@@ -8707,7 +8972,7 @@ done534:
 	VANDPD      Z0, Z11, Z11
 	VFMADD231PD Z10, Z11, Z8
 
-spread535:
+spread552:
 	VEXTRACTF64X4 $0x01, Z1, Y9
 	VADDPD        Y9, Y1, Y1
 	VEXTRACTF64X4 $0x01, Z2, Y9
@@ -8740,9 +9005,9 @@ spread535:
 	ADDQ          $0x20, CX
 	SUBQ          $0x00000004, DI
 	CMPQ          DI, $0x00000004
-	JGE           loop531
+	JGE           loop548
 
-done532:
+done549:
 	VZEROUPPER
 	RET
 
@@ -8778,9 +9043,9 @@ TEXT ·spreadBandAVX512(SB), NOSPLIT, $0-56
 	MOVQ         cols+48(FP), CX
 	XORQ         AX, AX
 	CMPQ         CX, $0x00000008
-	JL           done537
+	JL           done554
 
-loop536:
+loop553:
 	VMOVUPD      (DX)(AX*8), Z9
 	VMOVUPD      (BX)(AX*8), Z10
 	VMOVUPD      (SI)(AX*8), Z11
@@ -8822,11 +9087,11 @@ loop536:
 	ADDQ         $0x08, AX
 	SUBQ         $0x00000008, CX
 	CMPQ         CX, $0x00000008
-	JGE          loop536
+	JGE          loop553
 
-done537:
+done554:
 	TESTQ        CX, CX
-	JZ           spread538
+	JZ           spread555
 	XORQ         R12, R12
 	BTSQ         CX, R12
 	DECQ         R12
@@ -8870,7 +9135,7 @@ done537:
 	VMOVUPD      Z11, K1, (SI)(AX*8)
 	VMOVUPD      Z12, K1, (DI)(AX*8)
 
-spread538:
+spread555:
 	MOVQ          center+0(FP), AX
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y0, Y1, Y1
@@ -8919,7 +9184,7 @@ TEXT ·penalty3AVX512(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum539:
+sum556:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -8947,7 +9212,7 @@ sum539:
 	VXORPD       Z5, Z5, Z5
 	XORQ         R9, R9
 
-across541:
+across558:
 	VMULPD        (SI)(R9*1), Z2, Z6
 	VFMADD231PD   (DI)(R9*1), Z3, Z6
 	VFMADD231PD   (R8)(R9*1), Z4, Z6
@@ -8955,7 +9220,7 @@ across541:
 	VFMADD231PD   Z6, Z6, Z5
 	ADDQ          $0x40, R9
 	CMPQ          R9, CX
-	JL            across541
+	JL            across558
 	VEXTRACTF64X4 $0x01, Z5, Y6
 	VADDPD        Y6, Y5, Y5
 	VEXTRACTF128  $0x01, Y5, X6
@@ -8970,7 +9235,7 @@ across541:
 	VMOVSD        X5, (R9)(BX*8)
 	VXORPD        X6, X6, X6
 	VUCOMISD      X6, X5
-	JLS           next540
+	JLS           next557
 	VFMADD231SD   X5, X5, X1
 	VBROADCASTSD  X5, Z5
 	MOVQ          dst+0(FP), R9
@@ -8980,7 +9245,7 @@ across541:
 	ADDQ          R9, R8
 	XORQ          R9, R9
 
-across542:
+across559:
 	VMULPD       (DX)(R9*1), Z5, Z6
 	VMOVUPD      (SI)(R9*1), Z7
 	VFNMADD231PD Z6, Z2, Z7
@@ -8993,13 +9258,13 @@ across542:
 	VMOVUPD      Z7, (R8)(R9*1)
 	ADDQ         $0x40, R9
 	CMPQ         R9, CX
-	JL           across542
+	JL           across559
 
-next540:
+next557:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum539
+	JL    sum556
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -9017,7 +9282,7 @@ TEXT ·penalty5AVX512(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum543:
+sum560:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -9061,7 +9326,7 @@ sum543:
 	VXORPD       Z7, Z7, Z7
 	XORQ         R11, R11
 
-across545:
+across562:
 	VMULPD        (SI)(R11*1), Z2, Z8
 	VFMADD231PD   (DI)(R11*1), Z3, Z8
 	VFMADD231PD   (R8)(R11*1), Z4, Z8
@@ -9071,7 +9336,7 @@ across545:
 	VFMADD231PD   Z8, Z8, Z7
 	ADDQ          $0x40, R11
 	CMPQ          R11, CX
-	JL            across545
+	JL            across562
 	VEXTRACTF64X4 $0x01, Z7, Y8
 	VADDPD        Y8, Y7, Y7
 	VEXTRACTF128  $0x01, Y7, X8
@@ -9086,7 +9351,7 @@ across545:
 	VMOVSD        X7, (R11)(BX*8)
 	VXORPD        X8, X8, X8
 	VUCOMISD      X8, X7
-	JLS           next544
+	JLS           next561
 	VFMADD231SD   X7, X7, X1
 	VBROADCASTSD  X7, Z7
 	MOVQ          dst+0(FP), R11
@@ -9098,7 +9363,7 @@ across545:
 	ADDQ          R11, R10
 	XORQ          R11, R11
 
-across546:
+across563:
 	VMULPD       (DX)(R11*1), Z7, Z8
 	VMOVUPD      (SI)(R11*1), Z9
 	VFNMADD231PD Z8, Z2, Z9
@@ -9117,13 +9382,13 @@ across546:
 	VMOVUPD      Z9, (R10)(R11*1)
 	ADDQ         $0x40, R11
 	CMPQ         R11, CX
-	JL           across546
+	JL           across563
 
-next544:
+next561:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum543
+	JL    sum560
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -9141,7 +9406,7 @@ TEXT ·penalty7AVX512(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum547:
+sum564:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -9201,7 +9466,7 @@ sum547:
 	VXORPD       Z9, Z9, Z9
 	XORQ         R13, R13
 
-across549:
+across566:
 	VMULPD        (SI)(R13*1), Z2, Z10
 	VFMADD231PD   (DI)(R13*1), Z3, Z10
 	VFMADD231PD   (R8)(R13*1), Z4, Z10
@@ -9213,7 +9478,7 @@ across549:
 	VFMADD231PD   Z10, Z10, Z9
 	ADDQ          $0x40, R13
 	CMPQ          R13, CX
-	JL            across549
+	JL            across566
 	VEXTRACTF64X4 $0x01, Z9, Y10
 	VADDPD        Y10, Y9, Y9
 	VEXTRACTF128  $0x01, Y9, X10
@@ -9228,7 +9493,7 @@ across549:
 	VMOVSD        X9, (R13)(BX*8)
 	VXORPD        X10, X10, X10
 	VUCOMISD      X10, X9
-	JLS           next548
+	JLS           next565
 	VFMADD231SD   X9, X9, X1
 	VBROADCASTSD  X9, Z9
 	MOVQ          dst+0(FP), R13
@@ -9242,7 +9507,7 @@ across549:
 	ADDQ          R13, R12
 	XORQ          R13, R13
 
-across550:
+across567:
 	VMULPD       (DX)(R13*1), Z9, Z10
 	VMOVUPD      (SI)(R13*1), Z11
 	VFNMADD231PD Z10, Z2, Z11
@@ -9267,13 +9532,13 @@ across550:
 	VMOVUPD      Z11, (R12)(R13*1)
 	ADDQ         $0x40, R13
 	CMPQ         R13, CX
-	JL           across550
+	JL           across567
 
-next548:
+next565:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum547
+	JL    sum564
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -9288,18 +9553,18 @@ TEXT ·projectRowsAVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+24(FP), SI
 	CMPQ SI, $0x00000001
-	JL   done552
+	JL   done569
 
-loop551:
+loop568:
 	VXORPD Z0, Z0, Z0
 	XORQ   DI, DI
 
-across553:
+across570:
 	VMOVUPD       (AX)(DI*1), Z1
 	VFMADD231PD   (CX)(DI*1), Z1, Z0
 	ADDQ          $0x40, DI
 	CMPQ          DI, BX
-	JL            across553
+	JL            across570
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -9310,21 +9575,21 @@ across553:
 	VBROADCASTSD  X0, Z0
 	XORQ          DI, DI
 
-across554:
+across571:
 	VMOVUPD      (AX)(DI*1), Z1
 	VFNMADD231PD (CX)(DI*1), Z0, Z1
 	VMOVUPD      Z1, (AX)(DI*1)
 	ADDQ         $0x40, DI
 	CMPQ         DI, BX
-	JL           across554
+	JL           across571
 	ADDQ         BX, AX
 	ADDQ         BX, CX
 	ADDQ         $0x08, DX
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop551
+	JGE          loop568
 
-done552:
+done569:
 	VZEROUPPER
 	RET
 
@@ -9342,20 +9607,20 @@ TEXT ·stepRowsAVX512(SB), NOSPLIT, $0-48
 	VBROADCASTSD X1, Z1
 	MOVQ         rows+32(FP), SI
 	CMPQ         SI, $0x00000001
-	JL           done556
+	JL           done573
 
-loop555:
+loop572:
 	VXORPD Z2, Z2, Z2
 	XORQ   DI, DI
 
-across557:
+across574:
 	VMOVUPD       (CX)(DI*1), Z3
 	VFMADD231PD   (DX)(DI*1), Z0, Z3
 	VMOVUPD       Z3, (AX)(DI*1)
 	VFMADD231PD   Z3, Z3, Z2
 	ADDQ          $0x40, DI
 	CMPQ          DI, BX
-	JL            across557
+	JL            across574
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VADDPD        Y3, Y2, Y2
 	VEXTRACTF128  $0x01, Y2, X3
@@ -9367,20 +9632,20 @@ across557:
 	VBROADCASTSD  X2, Z2
 	XORQ          DI, DI
 
-across558:
+across575:
 	VMULPD  (AX)(DI*1), Z2, Z3
 	VMOVUPD Z3, (AX)(DI*1)
 	ADDQ    $0x40, DI
 	CMPQ    DI, BX
-	JL      across558
+	JL      across575
 	ADDQ    BX, AX
 	ADDQ    BX, CX
 	ADDQ    BX, DX
 	SUBQ    $0x00000001, SI
 	CMPQ    SI, $0x00000001
-	JGE     loop555
+	JGE     loop572
 
-done556:
+done573:
 	VZEROUPPER
 	RET
 
@@ -9394,26 +9659,26 @@ TEXT ·scaleRowsAVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+24(FP), SI
 	CMPQ SI, $0x00000001
-	JL   done560
+	JL   done577
 
-loop559:
+loop576:
 	VBROADCASTSD (DX), Z0
 	XORQ         DI, DI
 
-across561:
+across578:
 	VMULPD  (CX)(DI*1), Z0, Z1
 	VMOVUPD Z1, (AX)(DI*1)
 	ADDQ    $0x40, DI
 	CMPQ    DI, BX
-	JL      across561
+	JL      across578
 	ADDQ    BX, AX
 	ADDQ    BX, CX
 	ADDQ    $0x08, DX
 	SUBQ    $0x00000001, SI
 	CMPQ    SI, $0x00000001
-	JGE     loop559
+	JGE     loop576
 
-done560:
+done577:
 	VZEROUPPER
 	RET
 
@@ -9424,14 +9689,14 @@ TEXT ·farthestAVX512(SB), NOSPLIT, $0-48
 	MOVQ         $0x7fffffffffffffff, AX
 	VMOVQ        AX, X1
 	VBROADCASTSD X1, Z1
-	VXORPD       Z2, Z2, Z2
+	VBROADCASTSD floor+32(FP), Z2
 	MOVQ         x+0(FP), AX
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done564
+	JL           done581
 
-loop563:
+loop580:
 	VMOVUPD     (AX), Z3
 	VFMADD231PD (CX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
@@ -9452,13 +9717,13 @@ loop563:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop563
+	JGE         loop580
 
-done564:
+done581:
 	CMPQ DX, $0x00000008
-	JL   done566
+	JL   done583
 
-loop565:
+loop582:
 	VMOVUPD     (AX), Z3
 	VFMADD231PD (CX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
@@ -9467,11 +9732,11 @@ loop565:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop565
+	JGE         loop582
 
-done566:
+done583:
 	TESTQ       DX, DX
-	JZ          done567
+	JZ          done584
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -9482,7 +9747,7 @@ done566:
 	VANDPD      Z1, Z3, Z3
 	VMAXPD      Z2, Z3, Z2
 
-done567:
+done584:
 	MOVQ          $-1, AX
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VMAXPD        Y3, Y2, Y2
@@ -9491,105 +9756,105 @@ done567:
 	VUNPCKHPD     X2, X2, X3
 	VMAXSD        X3, X2, X2
 	VUCOMISD      floor+32(FP), X2
-	JLS           found562
+	JLS           found579
 	VBROADCASTSD  X2, Z2
 	MOVQ          x+0(FP), CX
 	MOVQ          y+16(FP), DX
 	MOVQ          n+24(FP), BX
 	CMPQ          BX, $0x00000020
-	JL            done569
+	JL            done586
 
-loop568:
+loop585:
 	VMOVUPD     (CX), Z3
 	VFMADD231PD (DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later570
+	JCS         later587
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found562
+	JMP         found579
 
-later570:
+later587:
 	VMOVUPD     64(CX), Z3
 	VFMADD231PD 64(DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later571
+	JCS         later588
 	LEAQ        64(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found562
+	JMP         found579
 
-later571:
+later588:
 	VMOVUPD     128(CX), Z3
 	VFMADD231PD 128(DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later572
+	JCS         later589
 	LEAQ        128(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found562
+	JMP         found579
 
-later572:
+later589:
 	VMOVUPD     192(CX), Z3
 	VFMADD231PD 192(DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later573
+	JCS         later590
 	LEAQ        192(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found562
+	JMP         found579
 
-later573:
+later590:
 	ADDQ $0x00000100, CX
 	ADDQ $0x00000100, DX
 	SUBQ $0x00000020, BX
 	CMPQ BX, $0x00000020
-	JGE  loop568
+	JGE  loop585
 
-done569:
+done586:
 	CMPQ BX, $0x00000008
-	JL   done575
+	JL   done592
 
-loop574:
+loop591:
 	VMOVUPD     (CX), Z3
 	VFMADD231PD (DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later576
+	JCS         later593
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found562
+	JMP         found579
 
-later576:
+later593:
 	ADDQ $0x00000040, CX
 	ADDQ $0x00000040, DX
 	SUBQ $0x00000008, BX
 	CMPQ BX, $0x00000008
-	JGE  loop574
+	JGE  loop591
 
-done575:
+done592:
 	TESTQ       BX, BX
-	JZ          done577
+	JZ          done594
 	XORQ        SI, SI
 	BTSQ        BX, SI
 	DECQ        SI
@@ -9601,17 +9866,272 @@ done575:
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, DX
 	TZCNTL      DX, DX
-	JCS         later578
+	JCS         later595
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        DX, AX
-	JMP         found562
+	JMP         found579
 
-later578:
-done577:
-found562:
+later595:
+done594:
+found579:
 	MOVQ AX, index+40(FP)
+	VZEROUPPER
+	RET
+
+// func bestFlipAVX512(x *float64, y *float64, n int, now float64, aspiration float64, floor float64) (index int)
+// Requires: AVX, AVX512DQ, AVX512F, BMI
+TEXT ·bestFlipAVX512(SB), NOSPLIT, $0-56
+	VBROADCASTSD now+24(FP), Z0
+	VBROADCASTSD aspiration+32(FP), Z1
+	MOVQ         $0x8000000000000000, AX
+	VMOVQ        AX, X2
+	VBROADCASTSD X2, Z2
+	MOVQ         $0xfff0000000000000, AX
+	VMOVQ        AX, X3
+	VBROADCASTSD X3, Z3
+	VXORPD       Z4, Z4, Z4
+	VBROADCASTSD floor+40(FP), Z5
+	MOVQ         x+0(FP), AX
+	MOVQ         y+8(FP), CX
+	MOVQ         n+16(FP), DX
+	CMPQ         DX, $0x00000020
+	JL           done598
+
+loop597:
+	VMOVUPD (CX), Z7
+	VANDPD  Z2, Z7, Z6
+	VXORPD  Z6, Z7, Z7
+	VXORPD  (AX), Z6, Z6
+	VCMPPD  $0x0e, Z0, Z7, K1
+	VCMPPD  $0x0a, Z1, Z6, K1, K1
+	VMOVAPD Z3, K1, Z6
+	VMAXPD  Z5, Z6, Z5
+	VMOVUPD 64(CX), Z7
+	VANDPD  Z2, Z7, Z6
+	VXORPD  Z6, Z7, Z7
+	VXORPD  64(AX), Z6, Z6
+	VCMPPD  $0x0e, Z0, Z7, K1
+	VCMPPD  $0x0a, Z1, Z6, K1, K1
+	VMOVAPD Z3, K1, Z6
+	VMAXPD  Z5, Z6, Z5
+	VMOVUPD 128(CX), Z7
+	VANDPD  Z2, Z7, Z6
+	VXORPD  Z6, Z7, Z7
+	VXORPD  128(AX), Z6, Z6
+	VCMPPD  $0x0e, Z0, Z7, K1
+	VCMPPD  $0x0a, Z1, Z6, K1, K1
+	VMOVAPD Z3, K1, Z6
+	VMAXPD  Z5, Z6, Z5
+	VMOVUPD 192(CX), Z7
+	VANDPD  Z2, Z7, Z6
+	VXORPD  Z6, Z7, Z7
+	VXORPD  192(AX), Z6, Z6
+	VCMPPD  $0x0e, Z0, Z7, K1
+	VCMPPD  $0x0a, Z1, Z6, K1, K1
+	VMOVAPD Z3, K1, Z6
+	VMAXPD  Z5, Z6, Z5
+	ADDQ    $0x00000100, AX
+	ADDQ    $0x00000100, CX
+	SUBQ    $0x00000020, DX
+	CMPQ    DX, $0x00000020
+	JGE     loop597
+
+done598:
+	CMPQ DX, $0x00000008
+	JL   done600
+
+loop599:
+	VMOVUPD (CX), Z7
+	VANDPD  Z2, Z7, Z6
+	VXORPD  Z6, Z7, Z7
+	VXORPD  (AX), Z6, Z6
+	VCMPPD  $0x0e, Z0, Z7, K1
+	VCMPPD  $0x0a, Z1, Z6, K1, K1
+	VMOVAPD Z3, K1, Z6
+	VMAXPD  Z5, Z6, Z5
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	SUBQ    $0x00000008, DX
+	CMPQ    DX, $0x00000008
+	JGE     loop599
+
+done600:
+	TESTQ     DX, DX
+	JZ        done601
+	XORQ      BX, BX
+	BTSQ      DX, BX
+	DECQ      BX
+	KMOVW     BX, K1
+	VMOVUPD.Z (CX), K1, Z7
+	VANDPD    Z2, Z7, Z6
+	VXORPD    Z6, Z7, Z7
+	VMOVUPD.Z (AX), K1, Z8
+	VXORPD    Z8, Z6, Z6
+	VCMPPD    $0x0e, Z0, Z7, K1
+	VCMPPD    $0x0a, Z1, Z6, K1, K1
+	VMOVAPD   Z3, K1, Z6
+	VCMPPD    $0x00, Z4, Z7, K1
+	VMOVAPD   Z3, K1, Z6
+	VMAXPD    Z5, Z6, Z5
+
+done601:
+	MOVQ          $-1, AX
+	VEXTRACTF64X4 $0x01, Z5, Y6
+	VMAXPD        Y6, Y5, Y5
+	VEXTRACTF128  $0x01, Y5, X6
+	VMAXPD        X6, X5, X5
+	VUNPCKHPD     X5, X5, X6
+	VMAXSD        X6, X5, X5
+	VUCOMISD      floor+40(FP), X5
+	JLS           found596
+	VBROADCASTSD  X5, Z5
+	MOVQ          x+0(FP), CX
+	MOVQ          y+8(FP), DX
+	MOVQ          n+16(FP), BX
+	CMPQ          BX, $0x00000020
+	JL            done603
+
+loop602:
+	VMOVUPD (DX), Z7
+	VANDPD  Z2, Z7, Z6
+	VXORPD  Z6, Z7, Z7
+	VXORPD  (CX), Z6, Z6
+	VCMPPD  $0x0e, Z0, Z7, K1
+	VCMPPD  $0x0a, Z1, Z6, K1, K1
+	VMOVAPD Z3, K1, Z6
+	VCMPPD  $0x00, Z5, Z6, K1
+	KMOVW   K1, SI
+	TZCNTL  SI, SI
+	JCS     later604
+	LEAQ    (CX), AX
+	SUBQ    x+0(FP), AX
+	SHRQ    $0x03, AX
+	ADDQ    SI, AX
+	JMP     found596
+
+later604:
+	VMOVUPD 64(DX), Z7
+	VANDPD  Z2, Z7, Z6
+	VXORPD  Z6, Z7, Z7
+	VXORPD  64(CX), Z6, Z6
+	VCMPPD  $0x0e, Z0, Z7, K1
+	VCMPPD  $0x0a, Z1, Z6, K1, K1
+	VMOVAPD Z3, K1, Z6
+	VCMPPD  $0x00, Z5, Z6, K1
+	KMOVW   K1, SI
+	TZCNTL  SI, SI
+	JCS     later605
+	LEAQ    64(CX), AX
+	SUBQ    x+0(FP), AX
+	SHRQ    $0x03, AX
+	ADDQ    SI, AX
+	JMP     found596
+
+later605:
+	VMOVUPD 128(DX), Z7
+	VANDPD  Z2, Z7, Z6
+	VXORPD  Z6, Z7, Z7
+	VXORPD  128(CX), Z6, Z6
+	VCMPPD  $0x0e, Z0, Z7, K1
+	VCMPPD  $0x0a, Z1, Z6, K1, K1
+	VMOVAPD Z3, K1, Z6
+	VCMPPD  $0x00, Z5, Z6, K1
+	KMOVW   K1, SI
+	TZCNTL  SI, SI
+	JCS     later606
+	LEAQ    128(CX), AX
+	SUBQ    x+0(FP), AX
+	SHRQ    $0x03, AX
+	ADDQ    SI, AX
+	JMP     found596
+
+later606:
+	VMOVUPD 192(DX), Z7
+	VANDPD  Z2, Z7, Z6
+	VXORPD  Z6, Z7, Z7
+	VXORPD  192(CX), Z6, Z6
+	VCMPPD  $0x0e, Z0, Z7, K1
+	VCMPPD  $0x0a, Z1, Z6, K1, K1
+	VMOVAPD Z3, K1, Z6
+	VCMPPD  $0x00, Z5, Z6, K1
+	KMOVW   K1, SI
+	TZCNTL  SI, SI
+	JCS     later607
+	LEAQ    192(CX), AX
+	SUBQ    x+0(FP), AX
+	SHRQ    $0x03, AX
+	ADDQ    SI, AX
+	JMP     found596
+
+later607:
+	ADDQ $0x00000100, CX
+	ADDQ $0x00000100, DX
+	SUBQ $0x00000020, BX
+	CMPQ BX, $0x00000020
+	JGE  loop602
+
+done603:
+	CMPQ BX, $0x00000008
+	JL   done609
+
+loop608:
+	VMOVUPD (DX), Z7
+	VANDPD  Z2, Z7, Z6
+	VXORPD  Z6, Z7, Z7
+	VXORPD  (CX), Z6, Z6
+	VCMPPD  $0x0e, Z0, Z7, K1
+	VCMPPD  $0x0a, Z1, Z6, K1, K1
+	VMOVAPD Z3, K1, Z6
+	VCMPPD  $0x00, Z5, Z6, K1
+	KMOVW   K1, SI
+	TZCNTL  SI, SI
+	JCS     later610
+	LEAQ    (CX), AX
+	SUBQ    x+0(FP), AX
+	SHRQ    $0x03, AX
+	ADDQ    SI, AX
+	JMP     found596
+
+later610:
+	ADDQ $0x00000040, CX
+	ADDQ $0x00000040, DX
+	SUBQ $0x00000008, BX
+	CMPQ BX, $0x00000008
+	JGE  loop608
+
+done609:
+	TESTQ     BX, BX
+	JZ        done611
+	XORQ      SI, SI
+	BTSQ      BX, SI
+	DECQ      SI
+	KMOVW     SI, K1
+	VMOVUPD.Z (DX), K1, Z6
+	VANDPD    Z2, Z6, Z2
+	VXORPD    Z2, Z6, Z6
+	VMOVUPD.Z (CX), K1, Z7
+	VXORPD    Z7, Z2, Z2
+	VCMPPD    $0x0e, Z0, Z6, K1
+	VCMPPD    $0x0a, Z1, Z2, K1, K1
+	VMOVAPD   Z3, K1, Z2
+	VCMPPD    $0x00, Z4, Z6, K1
+	VMOVAPD   Z3, K1, Z2
+	VCMPPD    $0x00, Z5, Z2, K1
+	KMOVW     K1, DX
+	TZCNTL    DX, DX
+	JCS       later612
+	LEAQ      (CX), AX
+	SUBQ      x+0(FP), AX
+	SHRQ      $0x03, AX
+	ADDQ      DX, AX
+	JMP       found596
+
+later612:
+done611:
+found596:
+	MOVQ AX, index+48(FP)
 	VZEROUPPER
 	RET
 
@@ -9633,9 +10153,9 @@ TEXT ·packAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD 56(BX), Y7
 	MOVQ         blocks+32(FP), BX
 	CMPQ         BX, $0x00000001
-	JL           done580
+	JL           done614
 
-loop579:
+loop613:
 	MOVQ        CX, SI
 	VMULPD      (SI), Y0, Y12
 	ADDQ        DX, SI
@@ -9681,8 +10201,8 @@ loop579:
 	ADDQ        $0x00000100, AX
 	SUBQ        $0x00000001, BX
 	CMPQ        BX, $0x00000001
-	JGE         loop579
+	JGE         loop613
 
-done580:
+done614:
 	VZEROUPPER
 	RET

@@ -90,6 +90,10 @@ func farthestAVX2(x *float64, a float64, y *float64, n int, floor float64) (inde
 	panic("kernel: no assembly")
 }
 
+func bestFlipAVX2(x *float64, y *float64, n int, now float64, aspiration float64, floor float64) (index int) {
+	panic("kernel: no assembly")
+}
+
 func dotAVX512(x *float64, y *float64, n int) float64 { panic("kernel: no assembly") }
 
 func absSumAVX512(x *float64, y *float64, n int) float64 { panic("kernel: no assembly") }
@@ -169,6 +173,10 @@ func scaleRowsAVX512(dst *float64, src *float64, scale *float64, rows int, cols 
 }
 
 func farthestAVX512(x *float64, a float64, y *float64, n int, floor float64) (index int) {
+	panic("kernel: no assembly")
+}
+
+func bestFlipAVX512(x *float64, y *float64, n int, now float64, aspiration float64, floor float64) (index int) {
 	panic("kernel: no assembly")
 }
 

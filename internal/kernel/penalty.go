@@ -131,3 +131,23 @@ func Farthest(x []float64, a float64, y []float64, floor float64) int {
 	}
 	return best
 }
+
+// BestFlip returns the first i at which the gain ±fieldᵢ is greatest and above floor, or −1.
+// The gain has the sign of stateᵢ, which is not zero. An i with |stateᵢ| > now counts only
+// if its gain is above aspiration.
+func BestFlip(field, state []float64, now, aspiration, floor float64) int {
+	state = state[:len(field)]
+	switch level {
+	case avx512:
+		return bestFlipAVX512(first(field), first(state), len(field), now, aspiration, floor)
+	case avx2:
+		return bestFlipAVX2(first(field), first(state), len(field), now, aspiration, floor)
+	}
+	best := -1
+	for i, v := range field {
+		if gain := v * math.Copysign(1, state[i]); gain > floor && (math.Abs(state[i]) <= now || gain > aspiration) {
+			best, floor = i, gain
+		}
+	}
+	return best
+}

@@ -29,6 +29,10 @@ func init() {
 		ScaleRows(d, g, along)
 		return slices.Concat(g.Data, v.Data, d.Data, along)
 	}
+	cases["best flip"] = func(rng *rand.Rand, _, n int) []float64 {
+		x, y := random(rng, n+9), random(rng, n+9)
+		return []float64{float64(BestFlip(x[:n], y, 0.1, 9, -9)), float64(BestFlip(x[:n], y, 0.5, 1.5, 1))}
+	}
 	cases["farthest"] = func(rng *rand.Rand, _, n int) []float64 {
 		x, y := random(rng, n+9), random(rng, n+9)
 		return []float64{float64(Farthest(x[:n], -1, y, 0)), float64(Farthest(x[:n], 0.5, y, 2.5))}

@@ -42,7 +42,10 @@ func (t *Search) Constrain(rows *ising.Rows) {
 
 // MoveWork returns the rough count of flops that one move costs on n spins.
 func (t *Search) MoveWork(n int) float64 {
-	return float64(20*n + 400 + 60*len(t.entries) + 200*len(t.ends))
+	if len(t.ends) == 0 {
+		return float64(15*n + 2000)
+	}
+	return float64(100*n + 60*len(t.entries) + 200*len(t.ends))
 }
 
 // improveWithRows is Improve where there are rows.
@@ -56,18 +59,17 @@ func (t *Search) improveWithRows(f *ising.Form, s []float64, moves int, watch st
 	for i := range t.prices {
 		t.prices[i] = typical
 	}
-	for move := 0; ; move++ {
+	for move := 1; ; move++ {
 		if t.reprice(typical) && value < best {
 			best = value
 			copy(s, t.spins)
 		}
-		if move == moves || (move&63 == 63 && watch.Check() != status.Unsolved) {
+		if move > moves || (move&63 == 63 && watch.Check() != status.Unsolved) {
 			break
 		}
 		if i := t.chooseWithRows(move); i > 0 {
 			value -= 4 * t.spins[i] * t.field[i]
-			t.flip(f, i)
-			t.freeAt[i] = move + 2 + t.below(max(1, min(n/3, 10)))
+			t.flip(f, i, move+2+t.below(max(1, min(n/3, 10))))
 			for r := range t.values {
 				t.values[r] += 2 * t.spins[i] * t.rows.A.At(r, i)
 			}
@@ -123,7 +125,7 @@ func (t *Search) chooseWithRows(move int) (best int) {
 		if i == n {
 			i = 0
 		}
-		if t.gains[i] > most && t.freeAt[i] <= move && i > 0 {
+		if t.gains[i] > most && math.Abs(t.freeAt[i]) <= float64(move) && i > 0 {
 			best, most = i, t.gains[i]
 		}
 	}

@@ -22,8 +22,8 @@ type Search struct {
 	source rand.PCG
 	// spins is the current point; field is C·spins.
 	spins, field []float64
-	// freeAt is the move at which each spin may flip again.
-	freeAt []int
+	// freeAt is the move at which each spin may flip again, with the spin's sign. Moves count from 1.
+	freeAt []float64
 	anchor []float64
 	pricing
 }
@@ -44,7 +44,7 @@ func (t *Search) Improve(f *ising.Form, s []float64, moves int, watch status.Wat
 	value := t.start(f, s)
 	best, unsaved := value, false
 	tenure, spread := n/100+1, max(1, min(n/3, max(10, n/8)))
-	for move := range moves {
+	for move := 1; move <= moves; move++ {
 		if move&255 == 255 && watch.Check() != status.Unsolved {
 			break
 		}
@@ -58,8 +58,7 @@ func (t *Search) Improve(f *ising.Form, s []float64, moves int, watch status.Wat
 			copy(s, t.spins)
 			unsaved = false
 		}
-		t.flip(f, i)
-		t.freeAt[i] = move + 1 + tenure + t.below(spread)
+		t.flip(f, i, move+1+tenure+t.below(spread))
 		if value -= 4 * gain; gain > aspiration {
 			best, unsaved = value, true
 		}
@@ -75,7 +74,7 @@ func (t *Search) start(f *ising.Form, s []float64) float64 {
 	n := len(s)
 	t.spins, t.field, t.freeAt = kernel.Resize(t.spins, n), kernel.Resize(t.field, n), kernel.Resize(t.freeAt, n)
 	copy(t.spins, s)
-	clear(t.freeAt)
+	copy(t.freeAt, s)
 	kernel.MulVec(t.field, f.C, s)
 	return kernel.Dot(s, t.field)
 }
@@ -87,19 +86,18 @@ func (t *Search) choose(move int, aspiration float64) (best int, gain float64) {
 	n := len(t.spins)
 	first := t.below(n)
 	for _, span := range [2][2]int{{first, n}, {0, first}} {
-		spins := t.spins[span[0]:span[1]]
-		field, freeAt := t.field[span[0]:][:len(spins)], t.freeAt[span[0]:][:len(spins)]
-		for i, s := range spins {
-			if g := s * field[i]; g > gain && (freeAt[i] <= move || g > aspiration) {
-				best, gain = span[0]+i, g
-			}
+		if i := kernel.BestFlip(t.field[span[0]:span[1]], t.freeAt[span[0]:], float64(move), aspiration, gain); i >= 0 {
+			best = span[0] + i
+			gain = t.spins[best] * t.field[best]
 		}
 	}
 	return best, gain
 }
 
-func (t *Search) flip(f *ising.Form, i int) {
+// flip turns spin i over, and bars it until the given move.
+func (t *Search) flip(f *ising.Form, i, until int) {
 	t.spins[i] = -t.spins[i]
+	t.freeAt[i] = t.spins[i] * float64(until)
 	kernel.Axpy(2*t.spins[i], f.C.Row(i), t.field)
 }
 

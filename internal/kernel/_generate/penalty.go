@@ -9,8 +9,8 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// factorKernels emits the kernels of the low-rank relaxation. Their matrices are
-// packed, with rows that are whole cache lines.
+// factorKernels emits the kernels of the low-rank relaxation and of tabu search. Their
+// matrices are packed, with rows that are whole cache lines.
 func (s isa) factorKernels() {
 	for _, size := range []int{3, 5, 7} {
 		s.penalty(size)
@@ -19,6 +19,7 @@ func (s isa) factorKernels() {
 	s.stepRows()
 	s.scaleRows()
 	s.farthest()
+	s.bestFlip()
 }
 
 // constant returns a vector with v in every lane.
@@ -186,17 +187,55 @@ func (s isa) scaleRows() {
 	end()
 }
 
-// farthest emits one pass for the greatest |x + a·y| and, if that is above floor, another for its place.
 func (s isa) farthest() {
 	s.begin("farthest", "(x *float64, a float64, y *float64, n int, floor float64) (index int)")
 	a, keep := s.broadcast(argAddress("a")), s.constant(math.Float64frombits(1<<63-1))
-	size := func(e element) reg.VecVirtual {
+	s.argMax(func(e element) reg.VecVirtual {
 		v := s.load(e.x, e.mask)
 		VFMADD231PD(s.operand(e.y, e.mask), a, v)
 		VANDPD(keep, v, v)
 		return v
-	}
-	most, index, found := s.zeros(1)[0], GP64(), newLabel("found")
+	})
+}
+
+func (s isa) bestFlip() {
+	s.begin("bestFlip", "(x, y *float64, n int, now, aspiration, floor float64) (index int)")
+	now, aspiration := s.broadcast(argAddress("now")), s.broadcast(argAddress("aspiration"))
+	sign, barred, zero := s.constant(math.Copysign(0, -1)), s.constant(math.Inf(-1)), s.zeros(1)[0]
+	const equal, greater, notGreater = 0, 14, 10
+	s.argMax(func(e element) reg.VecVirtual {
+		gain, freeAt := s.vec(), s.load(e.y, e.mask)
+		VANDPD(sign, freeAt, gain)
+		VXORPD(gain, freeAt, freeAt)
+		VXORPD(s.operand(e.x, e.mask), gain, gain)
+		if s.wide() {
+			tabu := K()
+			VCMPPD(U8(greater), now, freeAt, tabu)
+			VCMPPD(U8(notGreater), aspiration, gain, tabu, tabu)
+			VMOVAPD(barred, tabu, gain)
+			if e.mask != nil {
+				VCMPPD(U8(equal), zero, freeAt, tabu)
+				VMOVAPD(barred, tabu, gain)
+			}
+			return gain
+		}
+		tabu, plain := s.vec(), s.vec()
+		VCMPPD(U8(greater), now, freeAt, tabu)
+		VCMPPD(U8(notGreater), aspiration, gain, plain)
+		VANDPD(plain, tabu, tabu)
+		if e.mask != nil {
+			VCMPPD(U8(equal), zero, freeAt, plain)
+			VORPD(plain, tabu, tabu)
+		}
+		VBLENDVPD(tabu, barred, gain, gain)
+		return gain
+	})
+}
+
+// argMax ends a kernel with one pass for the greatest size and, if that is above the
+// argument floor, another for its first place.
+func (s isa) argMax(size func(element) reg.VecVirtual) {
+	most, index, found := s.broadcast(argAddress("floor")), GP64(), newLabel("found")
 	s.each(func(e element) { VMAXPD(most, size(e), most) })
 	MOVQ(I32(-1), index)
 	greatest := s.greatest(most)
