@@ -21,7 +21,8 @@ const (
 	// much as starting the general solver.
 	sphereNodes = 400
 	// maxGeneral is the longest stretch of a band that is solved as a dense problem.
-	maxGeneral = 400
+	// Below it, the prover gets only proverNodes for each bit.
+	maxGeneral, proverNodes = 400, 5000
 )
 
 func newML(o Options) Detector {
@@ -33,9 +34,9 @@ func newML(o Options) Detector {
 }
 
 // exact is the search of ml. It cuts a frame wherever no interference crosses, and
-// gives each stretch to the cheap method that suits its shape: the trellis for a
-// band, the sphere decoder for a block. What that cannot settle within its budget
-// goes to the general solver, with its roof duality and branch and bound.
+// gives each stretch to the cheap method that suits its shape: the sphere decoder
+// for a block, the trellis for a narrow band, the prover for a wide one. What that
+// cannot settle goes to roof duality, and then to the general branch and bound.
 type exact struct {
 	limit        int
 	noPreprocess bool
@@ -45,6 +46,7 @@ type exact struct {
 	keep    []int
 	sphere  sphere
 	trellis trellis
+	prover  prover
 	local   *local
 	spins   reduce.Spins
 	linear  []float64
@@ -103,27 +105,36 @@ func (d *exact) solve(ctx context.Context, s *System, bits, y []float64) error {
 		bits[0] = sign(y[0])
 		return nil
 	}
-	err := d.solveCheaply(ctx, s, bits, y)
-	if errors.Is(err, ErrUnproven) && (s.r.Dense() || len(y) <= maxGeneral) {
-		if !d.noPreprocess && d.solveByCuts(ctx, s, bits, y) {
-			return nil
-		}
-		return d.solveGenerally(ctx, s, bits, y)
+	if !s.r.Dense() && len(y) > maxGeneral {
+		return d.solveBand(ctx, s, bits, y, d.limit)
 	}
-	return err
-}
-
-// solveCheaply leaves a good guess in bits if it returns ErrUnproven.
-func (d *exact) solveCheaply(ctx context.Context, s *System, bits, y []float64) error {
+	var err error
 	if s.r.Dense() {
 		d.sphere.limit = min(d.limit, sphereNodes*len(y))
-		return run(ctx, &d.sphere, s, bits, y)
+		err = run(ctx, &d.sphere, s, bits, y)
+	} else {
+		err = d.solveBand(ctx, s, bits, y, min(d.limit, proverNodes))
 	}
-	err := d.trellis.solve(ctx, s, bits, y, d.limit)
-	if errors.Is(err, ErrUnproven) {
-		return cmp.Or(run(ctx, d.local, s, bits, y), err)
+	if !errors.Is(err, ErrUnproven) {
+		return err
 	}
-	return err
+	if !d.noPreprocess && d.solveByCuts(ctx, s, bits, y) {
+		return nil
+	}
+	return d.solveGenerally(ctx, s, bits, y)
+}
+
+// solveBand leaves a good guess in bits if it returns ErrUnproven.
+func (d *exact) solveBand(ctx context.Context, s *System, bits, y []float64, nodes int) error {
+	if s.r.W <= maxTrellisWidth {
+		if err := d.trellis.solve(ctx, s, bits, y, d.limit); !errors.Is(err, ErrUnproven) {
+			return err
+		}
+	}
+	if err := run(ctx, d.local, s, bits, y); err != nil {
+		return err
+	}
+	return d.prover.solve(ctx, s, bits, y, nodes)
 }
 
 // solveByCuts reports whether roof duality with probing settled every bit. It

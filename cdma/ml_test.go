@@ -35,6 +35,18 @@ func residualOf(s *System, w *mat.Dense, samples, b []float64) []float64 {
 	return residual
 }
 
+// proverFromSigns gives the prover a poor start, so that it has much to improve.
+func proverFromSigns(t *testing.T) Detector {
+	t.Helper()
+	var p prover
+	return DetectorFunc(func(s *System, bits, y []float64) {
+		setSigns(bits, y)
+		if err := p.solve(t.Context(), s, bits, y, defaultNodeLimit); err != nil {
+			t.Fatal(err)
+		}
+	})
+}
+
 func TestExactDetectorsMatchEnumeration(t *testing.T) {
 	rng := rand.New(rand.NewPCG(11, 12))
 	detectors := map[string]Detector{"ml without preprocessing": newML(Options{NoPreprocess: true})}
@@ -45,6 +57,7 @@ func TestExactDetectorsMatchEnumeration(t *testing.T) {
 	detectors["the trellis"] = DetectorFunc(func(s *System, bits, y []float64) {
 		must(0, inner.trellis.solve(t.Context(), s, bits, y, inner.limit))
 	})
+	detectors["the prover"] = proverFromSigns(t)
 	detectors["the general solver"] = DetectorFunc(func(s *System, bits, y []float64) {
 		setSigns(bits, y)
 		if !inner.solveByCuts(t.Context(), s, bits, y) {
@@ -100,20 +113,43 @@ func TestLongFramesMatchTheFullTrellis(t *testing.T) {
 	}
 }
 
-func TestTrellisWiderThanItsHistory(t *testing.T) {
-	rng := rand.New(rand.NewPCG(15, 16))
-	for _, users := range []int{65, 66, 80} {
-		c := Channel{Codes: must(Gold.Codes(127, 2, users, 0)), Offsets: make([]float64, users), Frame: 2, Sigma: 0.15}
-		c.Offsets[users-1] = 1
+func TestProverMatchesTheTrellisOnWideBands(t *testing.T) {
+	rng, d := rand.New(rand.NewPCG(15, 16)), proverFromSigns(t)
+	for trial := range 40 {
+		users := 12 + trial%10
+		c := Channel{Codes: must(Random.Codes(40, 0, users, rng.Uint64())), Frame: 6, Sigma: 0.2 + 0.6*rng.Float64()}
+		for range users {
+			c.Offsets, c.Amplitudes = append(c.Offsets, float64(rng.IntN(41))), append(c.Amplitudes, 0.7+0.6*rng.Float64())
+		}
+		slices.Sort(c.Offsets)
 		s := must(NewSystem(c))
 		_, _, y := receive(rng, s, waveforms(c, 1))
-		got := make([]float64, len(y))
-		if err := new(trellis).solve(t.Context(), s, got, y, defaultNodeLimit); err != nil {
-			t.Fatal(err)
+		want := make([]float64, len(y))
+		must(0, new(trellis).solve(t.Context(), s, want, y, defaultNodeLimit))
+		if !slices.Equal(detect(t, d, s, y), want) || !slices.Equal(detect(t, newML(Options{}), s, y), want) {
+			t.Fatalf("trial %d: the bits differ", trial)
 		}
-		if !slices.Equal(got, detect(t, new(sphere), s, y)) {
-			t.Errorf("%d users: the trellis and the sphere decoder disagree", users)
-		}
+	}
+}
+
+// The rule fixes almost nothing here, and the band is too wide for a trellis.
+func TestMLProvesALongFrameOfManyUsers(t *testing.T) {
+	rng := rand.New(rand.NewPCG(19, 20))
+	c := Channel{Codes: must(Gold.Codes(127, 0, 36, 0)), Frame: 15, Sigma: 0.4}
+	for k := range 36 {
+		c.Offsets = append(c.Offsets, 1.7*float64(k))
+	}
+	s := must(NewSystem(c))
+	sent, y := make([]float64, s.Size()), make([]float64, s.Size())
+	for i := range sent {
+		sent[i] = sign(rng.NormFloat64())
+	}
+	for i := range y {
+		y[i] = s.r.RowDot(i, sent) + c.Sigma*rng.NormFloat64()
+	}
+	got := s.Objective(detect(t, newML(Options{NodeLimit: 20_000}), s, y), y)
+	if got > s.Objective(sent, y) || got > s.Objective(detect(t, newLocal(), s, y), y) {
+		t.Errorf("the objective %v is beaten", got)
 	}
 }
 

@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	// maxSurvivors limits the trellis to some tens of megabytes.
-	maxSurvivors = 1 << 15
+	// maxTrellisWidth is the widest band for which even all 2ʷ states are bearable.
+	maxTrellisWidth = 15
 	// historyBits is the number of decisions that a survivor carries with it.
 	historyBits = 64
 )
@@ -57,7 +57,7 @@ func (v *trellis) solve(ctx context.Context, s *System, bits, y []float64, limit
 			v.checkpoint()
 		}
 		v.step(s.amplitudes[t]*y[t], s.h.Upper(t)[1:])
-		if len(v.paths) > min(limit, maxSurvivors) {
+		if len(v.paths) > limit {
 			return ErrUnproven
 		}
 		if err := ctx.Err(); err != nil {
@@ -114,7 +114,7 @@ func (v *trellis) distance(field []float64) float64 {
 
 // admit adds a child, but keeps only the cheaper of two that end in the same w bits.
 func (v *trellis) admit(child survivor, inherited []float64, bit float64, coupling []float64) {
-	if n := len(v.next); n > 0 && v.width <= historyBits && (v.next[n-1].history^child.history)>>(historyBits-v.width) == 0 {
+	if n := len(v.next); n > 0 && (v.next[n-1].history^child.history)>>(historyBits-v.width) == 0 {
 		if child.cost < v.next[n-1].cost {
 			v.next[n-1] = child
 		}
