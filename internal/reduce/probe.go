@@ -11,8 +11,8 @@ import (
 // Probing stops once the probes since the last success have used up its patience.
 // One that settles nothing else in either branch costs more of it.
 const (
-	patience   = 96
-	barrenCost = 32
+	patience   = 16
+	barrenCost = 8
 )
 
 // prober is the state of probing (Boros, Hammer and Tavares 2006).
@@ -24,10 +24,11 @@ type prober struct {
 	// The best point known, which agrees with every label, and its energy.
 	incumbent []label
 	best      wide
+	gains     []wide
 }
 
-// probe holds one variable after another at each of its values, the most strongly
-// coupled first. It fixes what both branches agree on, and the variable itself if
+// probe holds one variable after another at each of its values, those with the most
+// positive weight first. It fixes what both branches agree on, and the variable itself if
 // one branch cannot beat the best point known.
 func (n *network) probe(watch status.Watch) {
 	n.order = n.order[:0]
@@ -40,11 +41,12 @@ func (n *network) probe(watch status.Watch) {
 		return
 	}
 	slices.SortStableFunc(n.order, func(i, j int) int {
-		return cmp.Compare(n.variables[j].coupling, n.variables[i].coupling)
+		return cmp.Compare(n.variables[j].repulsion, n.variables[i].repulsion)
 	})
 	n.incumbent = kernel.Resize(n.incumbent, len(n.labels))
 	clear(n.incumbent)
 	impose(n.incumbent, n.labels)
+	n.descend(n.incumbent)
 	n.best = n.energy(n.incumbent)
 	spent := 0
 	for k, idle := 0, 0; idle < len(n.order) && spent < patience; k = (k + 1) % len(n.order) {
@@ -136,4 +138,36 @@ func (n *network) energy(point []label) (sum wide) {
 		}
 	}
 	return sum.add(sum)
+}
+
+// descend flips open variables of a point for as long as that improves it.
+func (n *network) descend(point []label) {
+	n.gains = kernel.Resize(n.gains, len(point))
+	for range 2 * len(point) {
+		for i := range point {
+			n.gains[i] = n.variables[i].cost
+		}
+		for k := range n.pairs {
+			p := &n.pairs[k]
+			if point[p.j] == high {
+				n.gains[p.i] = n.gains[p.i].add(p.weight)
+			}
+			if point[p.i] == high {
+				n.gains[p.j] = n.gains[p.j].add(p.weight)
+			}
+		}
+		best, most := -1, wide{}
+		for i, gain := range n.gains {
+			if point[i] == low {
+				gain = gain.neg()
+			}
+			if n.labels[i] == unknown && most.less(gain) {
+				best, most = i, gain
+			}
+		}
+		if best < 0 {
+			return
+		}
+		point[best] = 1 - point[best]
+	}
 }

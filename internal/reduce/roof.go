@@ -32,7 +32,7 @@ type network struct {
 type variable struct {
 	low, high, linear float64
 	cost              wide    // of being high while all others are low
-	coupling          float64 // Σ|weight| over its pairs
+	repulsion         float64 // the sum of its positive weights, which alone keep the roof dual from being exact
 }
 
 type pair struct {
@@ -110,8 +110,8 @@ func (n *network) quantise() bool {
 		a, b := &n.variables[p.i], &n.variables[p.j]
 		weight := p.h * (a.high - a.low) * (b.high - b.low)
 		p.weight = toWide(weight, n.shift)
-		a.coupling += math.Abs(weight)
-		b.coupling += math.Abs(weight)
+		a.repulsion += max(weight, 0)
+		b.repulsion += max(weight, 0)
 		if a.low != 0 || b.low != 0 {
 			a.cost = a.cost.add(toWide(p.h*(a.high-a.low)*b.low, n.shift))
 			b.cost = b.cost.add(toWide(p.h*(b.high-b.low)*a.low, n.shift))

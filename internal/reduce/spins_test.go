@@ -142,8 +142,12 @@ func TestProbingSettlesOneFrustratedUser(t *testing.T) {
 	rng := rand.New(rand.NewPCG(4, 4))
 	p := goldLike(rng, 127)
 	var s Spins
-	s.ResetBanded(p.band(126))
-	for trial := range 12 {
+	for trial := range 8 {
+		// The frustrated user fades until it is the most weakly coupled.
+		p.H.Set(0, 1, p.H.At(0, 1)/2)
+		kernel.Scale(p.H.Row(1)[2:], 0.5, p.H.Row(1)[2:])
+		p.H.MirrorUpper()
+		s.ResetBanded(p.band(126))
 		p.receive(rng, 0.18)
 		kernel.Scale(p.F, float64(trial)/20, p.F) // weak enough that the rule stalls
 		if open := len(s.Fix(p.F, 0).Open); open < 80 {
