@@ -33,6 +33,7 @@ func TestEnormousIsRefusedBeforeMemoryIsTaken(t *testing.T) {
 		{"a.yaml", "f: " + strings.Repeat("[", 100_000)},
 		{"a.yaml", "f:\n" + strings.Repeat("- ", 100_000) + "1"},
 		{"a.yaml", laughs},
+		{"a.lp.gz", gzipped("min x\nst\n") + strings.Repeat(gzipped(strings.Repeat("x<1\n", 1<<18)), 20)},
 		{"a.qubo", "p qubo 0 2000000000 0 0"},
 		{"a.sparse", "99999999999999999999 1"},
 		{"a.mc", "20000 0"},

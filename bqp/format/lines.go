@@ -9,6 +9,9 @@ import (
 	"example.com/bqp/internal/decode"
 )
 
+// maxWords is more than any line of data has. The words after it are not looked at.
+const maxWords = 16
+
 // lines walks through the lines of a text, and keeps the first error.
 type lines struct {
 	*source
@@ -29,7 +32,9 @@ func (l *lines) next() bool {
 		l.number++
 		l.words = l.words[:0]
 		for word := range strings.FieldsSeq(l.text) {
-			l.words = append(l.words, word)
+			if l.words = append(l.words, word); len(l.words) == maxWords {
+				break
+			}
 		}
 		if len(l.words) > 0 && !l.comment(l.words[0]) {
 			return true

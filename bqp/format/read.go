@@ -62,33 +62,44 @@ func (s *source) warnf(line int, format string, args ...any) {
 }
 
 func read(s *source) (*bqp.Problem, error) {
-	f := cmp.Or(s.options.Format, ForName(s.Name))
-	if s.options.Format != Auto {
-		s.Ext = "." + f.String()
-	}
-	if f == Auto && s.IsBinary() {
-		f = MAT // or any other document, as its first bytes say
-	}
-	var text string
-	if textReader(f) != nil || f == Auto {
-		var err error
-		if text, err = s.Text(); err != nil {
-			return nil, err
-		}
-	}
-	if f == Auto {
-		var err error
-		if f, err = recognize(s, text); err != nil {
-			return nil, err
-		}
+	f, err := s.format()
+	if err != nil {
+		return nil, err
 	}
 	if s.options.Problem < 0 || s.options.Problem > 1 && f != ORLib {
 		return nil, s.Errorf(0, "problem %d is asked for, but only an OR-Library file holds more than one", s.options.Problem)
 	}
-	if parse := textReader(f); parse != nil {
-		return parse(s, text)
+	parse := textReader(f)
+	if parse == nil {
+		return readDocument(s)
 	}
-	return readDocument(s)
+	if err := s.CheckListing(); err != nil {
+		return nil, err
+	}
+	text, err := s.Text()
+	if err != nil {
+		return nil, err
+	}
+	return parse(s, text)
+}
+
+// format goes by the options, the ending and the content, in that order.
+func (s *source) format() (Format, error) {
+	if f := s.options.Format; f != Auto {
+		s.Ext = "." + f.String()
+		return f, nil
+	}
+	if f := ForName(s.Name); f != Auto {
+		return f, nil
+	}
+	if s.IsBinary() {
+		return MAT, nil // or NPZ, as the document's first bytes say
+	}
+	text, err := s.Text()
+	if err != nil {
+		return Auto, err
+	}
+	return recognize(s, text)
 }
 
 // textReader returns the reader of a format that is not a document, or nil.

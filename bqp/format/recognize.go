@@ -13,7 +13,7 @@ func recognize(s *source, text string) (Format, error) {
 		return startsWithAny(`*\#!%`)(word) || strings.EqualFold(word, "c")
 	}}
 	for len(head) < 3 && l.next() {
-		head = append(head, slices.Clone(l.words[:min(len(l.words), 8)]))
+		head = append(head, slices.Clone(l.words))
 	}
 	for len(head) < 3 {
 		head = append(head, []string{""})

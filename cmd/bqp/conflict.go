@@ -80,18 +80,24 @@ func variableBounds(p *bqp.Problem) (lower, upper []float64) {
 	return lower, upper
 }
 
-// significant drops the constraints whose part in a certificate is rounding error.
+// significant drops the constraints whose part in a certificate is rounding
+// error, and scales the rest to a largest multiplier of 1.
 func significant(certificate []constraint) []constraint {
 	const rounding = 1e-10
-	largest := 0.0
+	var heaviest, largest float64
 	for _, c := range certificate {
-		if !math.IsInf(c.weight, 0) {
-			largest = max(largest, c.weight)
+		if c.Limit.Exists() {
+			heaviest, largest = max(heaviest, c.weight), max(largest, math.Abs(float64(c.Multiplier)))
 		}
 	}
-	return slices.DeleteFunc(slices.Clone(certificate), func(c constraint) bool {
-		return c.weight < rounding*largest || !c.Limit.Exists()
-	})
+	var kept []constraint
+	for _, c := range certificate {
+		if c.Limit.Exists() && c.weight >= rounding*heaviest {
+			c.Multiplier /= report.Float(largest)
+			kept = append(kept, c)
+		}
+	}
+	return kept
 }
 
 func constraintTable(constraints []constraint) *report.Table {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"errors"
 
@@ -87,7 +86,7 @@ func loadInput(c *cli.Context, path string) (input, error) {
 	options := format.Options{Format: f, Name: file.Name, Dir: file.Dir, Problem: c.Int("problem"),
 		Warn: func(message string) { warn(c, message) }}
 	p, err := unlessInterrupted(c.Context, func() (*bqp.Problem, error) {
-		return format.Read(bytes.NewBuffer(file.Data), options)
+		return format.Read(file.Reader(), options)
 	})
 	switch {
 	case errors.Is(err, format.ErrModel) && c.Bool("maximize"):

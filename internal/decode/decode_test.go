@@ -251,7 +251,7 @@ func TestGzipStopsAtItsLimit(t *testing.T) {
 	if data, err := gunzip(members, 4<<16); err != nil || len(data) != 4<<16 {
 		t.Errorf("at the limit: %d bytes, %v", len(data), err)
 	}
-	if _, err := gunzip(members, 4<<16-1); err == nil || !strings.Contains(err.Error(), "unpacks to more") {
+	if _, err := gunzip(members, 4<<16-1); err == nil || !strings.Contains(err.Error(), "unpacks to more than") {
 		t.Errorf("over the limit: %v", err)
 	}
 }

@@ -30,10 +30,14 @@ const (
 	maxValues   = 16_000_000 // lists, maps and strings in a document
 
 	// Packed data may unpack to an allowance plus maxRatio times its own length.
-	// Arrays get more than text, as their zeros take eight bytes each.
-	textAllowance  = 256 << 20
-	arrayAllowance = 448 << 20
-	maxRatio       = 32
+	// The allowances leave room for the zeros of dense matrices, as text and in binary.
+	textAllowance    = 256 << 20
+	arrayAllowance   = 448 << 20
+	listingAllowance = 16 << 20
+	maxRatio         = 64
+
+	// A document may hold this many values, and one more for each packed byte.
+	valueAllowance = 500_000
 )
 
 // Any stands for a size that the file may choose.

@@ -24,6 +24,7 @@ type File struct {
 	Dir  string
 	Data []byte
 
+	packed    int // the length before unpacking
 	sideFiles map[string]*Value
 }
 
@@ -55,10 +56,13 @@ func ReadFile(path string) (*File, error) {
 	return f, nil
 }
 
-// Read reads all of r as a file of the given name. It takes over the bytes of
-// a *bytes.Buffer without copying them.
+// Read reads all of r as a file of the given name.
 func Read(r io.Reader, name string) (*File, error) {
+	if again, ok := r.(fileReader); ok {
+		return &File{Name: name, Ext: Ext(name), Data: again.file.Data, packed: again.file.packed}, nil
+	}
 	data, err := readAll(r)
+	packed := len(data)
 	if err == nil && bytes.HasPrefix(data, []byte("\x1f\x8b")) {
 		data, err = gunzip(data, unpackLimit(textAllowance, len(data)))
 	}
@@ -68,8 +72,28 @@ func Read(r io.Reader, name string) (*File, error) {
 	if err != nil {
 		return nil, &Error{File: name, Err: withoutPath(err)}
 	}
-	return &File{Name: name, Ext: Ext(name), Data: data}, nil
+	return &File{Name: name, Ext: Ext(name), Data: data, packed: packed}, nil
 }
+
+// Reader returns the content as a reader, from which Read takes it without a copy.
+func (f *File) Reader() io.Reader { return fileReader{bytes.NewReader(f.Data), f} }
+
+type fileReader struct {
+	io.Reader
+	file *File
+}
+
+// CheckListing applies the lower limit on unpacking that suits a format which
+// lists only nonzero entries, and so cannot pack as well as a matrix of zeros.
+func (f *File) CheckListing() error {
+	if limit := unpackLimit(listingAllowance, f.packed); int64(len(f.Data)) > limit {
+		return f.Errorf(0, "%w", unpacksTooFar(limit))
+	}
+	return nil
+}
+
+// valueLimit returns the most lists, maps and strings that f may hold.
+func (f *File) valueLimit() int { return min(maxValues, valueAllowance+f.packed) }
 
 // Ext returns the ending of a name in lower case, without any ".gz".
 func Ext(name string) string {
@@ -80,11 +104,8 @@ var errTooLong = errors.New("the file is longer than the limit of 2 GiB")
 
 func readAll(r io.Reader) ([]byte, error) {
 	var buffer bytes.Buffer
-	switch r := r.(type) {
-	case *bytes.Buffer:
-		return r.Next(r.Len()), nil
-	case *os.File:
-		if info, err := r.Stat(); err == nil && info.Mode().IsRegular() {
+	if file, ok := r.(*os.File); ok {
+		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
 			if info.Size() >= maxBytes-bytes.MinRead {
 				return nil, errTooLong
 			}
@@ -112,7 +133,7 @@ func unpackLimit(allowance int64, packed int) int64 {
 }
 
 func unpacksTooFar(limit int64) error {
-	return fmt.Errorf("it unpacks to more than %d MiB, the limit for a packed file of its size", limit>>20)
+	return fmt.Errorf("it declares or unpacks to more than %d MiB, the limit for a file of its size", limit>>20)
 }
 
 // gunzip measures the content in a first pass that keeps none of it, so that

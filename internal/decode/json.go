@@ -109,8 +109,8 @@ func parseScalar(word string) (x float64, logical, ok bool) {
 }
 
 func (p *jsonParser) value(v *Value, depth int) (err error) {
-	if p.values++; p.values > maxValues {
-		return p.file.Errorf(p.line, "the file holds more than the limit of %d lists, maps and strings", maxValues)
+	if p.values++; p.values > p.file.valueLimit() {
+		return p.file.Errorf(p.line, "the file holds more than the limit of %d lists, maps and strings", p.file.valueLimit())
 	}
 	if depth > maxDepth {
 		return p.file.Errorf(p.line, "%w", errTooDeep())

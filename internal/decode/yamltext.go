@@ -117,7 +117,7 @@ func (p *blockParser) item(v *Value, depth int) bool {
 	if p.peek() == '[' {
 		return p.value(v, depth) == nil
 	}
-	if p.values++; !p.atDash() || depth > maxDepth || p.values > maxValues {
+	if p.values++; !p.atDash() || depth > maxDepth || p.values > p.file.valueLimit() {
 		return false
 	}
 	b, column := listBuilder{list: v}, p.column()
