@@ -1,5 +1,7 @@
 package reduce
 
+import "example.com/bqp/internal/status"
+
 // graph is a flow network with its terminal arcs folded into signed excesses.
 // It stands for the energy of a set S of nodes,
 //
@@ -11,6 +13,7 @@ type graph struct {
 	head, mate []int32 // an arc's end, and the arc back
 	flowState
 
+	watch              status.Watch
 	level, next, queue []int32
 	ints               []int32
 }
@@ -31,8 +34,12 @@ const unreached = -1
 
 // maxFlow pushes until no excess can reach a deficit, by Dinic's method. The
 // nodes that an excess still reaches are left with a level; the rest are unreached.
-func (g *graph) maxFlow() {
+// It returns false if the watch stopped it.
+func (g *graph) maxFlow() bool {
 	for g.findLevels() {
+		if g.stopped() {
+			return false
+		}
 		copy(g.next, g.start)
 		for u, excess := range g.excess {
 			if g.level[u] == 0 {
@@ -40,7 +47,10 @@ func (g *graph) maxFlow() {
 			}
 		}
 	}
+	return true
 }
+
+func (g *graph) stopped() bool { return g.watch.Check() != status.Unsolved }
 
 // findLevels searches breadth first from every excess, and reports whether it met a deficit.
 func (g *graph) findLevels() (found bool) {

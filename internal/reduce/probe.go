@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"example.com/bqp/internal/kernel"
-	"example.com/bqp/internal/status"
 )
 
 // Probing stops once the probes since the last success have used up its patience.
@@ -30,7 +29,7 @@ type prober struct {
 // probe holds one variable after another at each of its values, those with the most
 // positive weight first. It fixes what both branches agree on, and the variable itself if
 // one branch cannot beat the best point known.
-func (n *network) probe(watch status.Watch) {
+func (n *network) probe() {
 	n.order = n.order[:0]
 	for i, l := range n.labels {
 		if l == unknown {
@@ -55,7 +54,7 @@ func (n *network) probe(watch status.Watch) {
 		if n.labels[i] != unknown {
 			continue
 		}
-		if watch.Check() != status.Unsolved {
+		if n.stopped() {
 			return
 		}
 		switch fixed, implied := n.probeVariable(i); {

@@ -18,6 +18,9 @@ const (
 	minGain = 0.05
 	// visitsPerRow bounds a propagation, which need not end by itself.
 	visitsPerRow = 12
+	// maxNodeReals is the most real variables in a row that nodes follow. Longer
+	// chains of implied bounds cost more than the relaxations that they save.
+	maxNodeReals = 2
 )
 
 // Propagator narrows the bounds of discrete variables to what the rows allow,
@@ -37,13 +40,19 @@ type Propagator struct {
 	lower, upper         []float64 // N+M, with the implied bounds on real variables
 	rootLower, rootUpper []float64
 	queue                []int32 // a ring of rows
-	queued               []bool
+	queued               []bool  // always set for the rows that nodes skip
+	rootOnly             []bool
+	// resumable says that lower and upper hold the outcome of a feasible call, for
+	// the bounds in lastLower and lastUpper.
+	resumable            bool
+	lastLower, lastUpper []float64
 	head, waiting        int
 	changes              int
 	// Work counts the entries of A that the last call visited.
 	Work int
 
 	floats []float64
+	flags  []bool
 }
 
 // Reset reads the rows of p. It returns false, in next to no time, if there are
@@ -78,9 +87,9 @@ func hasDenseRows(p *convex.Problem) bool {
 
 func (g *Propagator) load(p *convex.Problem, kinds []convex.Kind, twoValuedRows []int) {
 	g.n, g.m, g.kinds = p.N, p.M, kinds
-	carve(&g.floats, p.N+p.M, &g.lower, &g.upper, &g.rootLower, &g.rootUpper, &g.slack)
+	carve(&g.floats, p.N+p.M, &g.lower, &g.upper, &g.rootLower, &g.rootUpper, &g.lastLower, &g.lastUpper, &g.slack)
 	g.rowStart, g.colStart, g.queue = kernel.Resize(g.rowStart, p.M+1), kernel.Resize(g.colStart, p.N+2), kernel.Resize(g.queue, p.M)
-	g.queued, g.twoValued = kernel.Resize(g.queued, p.M), kernel.Resize(g.twoValued, p.M)
+	carve(&g.flags, p.M, &g.queued, &g.twoValued, &g.rootOnly)
 	clear(g.twoValued)
 	for _, i := range twoValuedRows {
 		g.twoValued[i] = true
@@ -101,19 +110,22 @@ func (g *Propagator) load(p *convex.Problem, kinds []convex.Kind, twoValuedRows 
 	next := int32(0)
 	for i := range p.M {
 		g.rowStart[i] = next
-		largest := 0.0
+		largest, reals := 0.0, 0
 		for j, a := range p.A.Row(i) {
 			if a != 0 {
 				g.columns[next], g.values[next], g.rows[g.colStart[j+1]] = int32(j), a, int32(i)
 				g.colStart[j+1]++
 				next++
 				largest = max(largest, math.Abs(a))
+				if kinds[j] == convex.Real {
+					reals++
+				}
 			}
 		}
 		if largest == 0 {
 			largest = 1
 		}
-		g.slack[i] = rowSlack * min(1, largest)
+		g.slack[i], g.rootOnly[i] = rowSlack*min(1, largest), reals > maxNodeReals
 	}
 	g.rowStart[p.M] = next
 }
@@ -129,7 +141,8 @@ func (g *Propagator) row(i int) ([]int32, []float64) {
 func (g *Propagator) Root(lower, upper []float64) bool {
 	copy(g.lower, lower)
 	copy(g.upper, upper)
-	g.clearQueue()
+	clear(g.queued)
+	g.head, g.waiting, g.Work, g.resumable = 0, 0, 0, false
 	for i := range g.m {
 		g.push(int32(i))
 	}
@@ -140,11 +153,14 @@ func (g *Propagator) Root(lower, upper []float64) bool {
 }
 
 // Node is Root for bounds within those of the last Root. It visits only the rows
-// that the difference reaches.
+// that the difference reaches, from the last node if this one lies within it.
 func (g *Propagator) Node(lower, upper []float64) bool {
-	copy(g.lower, g.rootLower)
-	copy(g.upper, g.rootUpper)
-	g.clearQueue()
+	if !g.resumable || !g.withinLast(lower, upper) {
+		copy(g.lower, g.rootLower)
+		copy(g.upper, g.rootUpper)
+	}
+	copy(g.queued, g.rootOnly)
+	g.head, g.waiting, g.Work, g.resumable = 0, 0, 0, false
 	for k := range g.lower {
 		if lower[k] <= g.lower[k] && upper[k] >= g.upper[k] {
 			continue
@@ -162,9 +178,13 @@ func (g *Propagator) Node(lower, upper []float64) bool {
 	return g.run(lower, upper)
 }
 
-func (g *Propagator) clearQueue() {
-	clear(g.queued)
-	g.head, g.waiting, g.Work = 0, 0, 0
+func (g *Propagator) withinLast(lower, upper []float64) bool {
+	for k, last := range g.lastLower {
+		if lower[k] < last || upper[k] > g.lastUpper[k] {
+			return false
+		}
+	}
+	return true
 }
 
 func (g *Propagator) push(i int32) {
@@ -187,6 +207,8 @@ func (g *Propagator) pushColumn(j int) {
 
 // run empties the queue and writes the discrete bounds out.
 func (g *Propagator) run(lower, upper []float64) bool {
+	copy(g.lastLower, lower)
+	copy(g.lastUpper, upper)
 	for visits := visitsPerRow * g.m; g.waiting > 0 && visits > 0; visits-- {
 		i := g.queue[g.head]
 		if g.head++; g.head == g.m {
@@ -205,5 +227,6 @@ func (g *Propagator) run(lower, upper []float64) bool {
 	}
 	copy(lower[g.n:], g.lower[g.n:])
 	copy(upper[g.n:], g.upper[g.n:])
+	g.resumable = true
 	return true
 }

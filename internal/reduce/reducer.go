@@ -19,7 +19,7 @@ type Options struct {
 	// NoTightening keeps every coefficient of A. Tightened ones depend on the
 	// bounds, so a series of problems keeps its matrices more often without them.
 	NoTightening bool
-	// Thorough follows dense rows too, and removes even a single fixed variable.
+	// Thorough follows dense rows and probes dense problems too, and removes even a single fixed variable.
 	Thorough bool
 }
 
@@ -66,6 +66,7 @@ type Reducer struct {
 	kinds         []convex.Kind
 	twoValuedRows []int
 	options       Options
+	watch         status.Watch
 
 	// work is p after elimination, with bounds of its own.
 	work       convex.Problem
@@ -102,7 +103,7 @@ func (r *Reducer) Reset(p *convex.Problem, kinds []convex.Kind, twoValuedRows []
 // valid but less reduced.
 func (r *Reducer) Reduce(watch status.Watch) *Result {
 	p := r.p
-	r.work, r.narrowed = *p, false
+	r.work, r.narrowed, r.watch = *p, false, watch
 	clear(r.reasons)
 	r.reduced.nextEdits = r.reduced.nextEdits[:0]
 	for k, lower := range p.Lower {
@@ -223,78 +224,6 @@ func (r *Reducer) Fate(j int) (reason Reason, value float64, pass int) {
 		return reason, math.NaN(), 0
 	}
 	return reason, r.work.Lower[j], r.passes[j]
-}
-
-// Probe continues from the last Reduce by roof duality and probing. It applies
-// when all that is left takes two values and no row is left, and returns nil if it
-// fixes nothing; the last Result then still holds. It costs a few maximum flows
-// where it cannot help, each far dearer than Reduce.
-func (r *Reducer) Probe(watch status.Watch) *Result {
-	if r.result.Infeasible || r.hasNeededRow() || !r.loadNetwork() {
-		return nil
-	}
-	fixed := r.takeLabels(ByRoof)
-	r.network.probe(watch)
-	if fixed+r.takeLabels(ByProbing) == 0 {
-		return nil
-	}
-	return r.build()
-}
-
-// RoofBound returns the roof dual of the last Result, a lower bound on the optimal
-// value that ignores the rows. There is one only if all that is left takes two values.
-func (r *Reducer) RoofBound() (bound float64, ok bool) {
-	if r.result.Infeasible || !r.loadNetwork() {
-		return math.Inf(-1), false
-	}
-	p := r.result.Problem
-	bound = p.Constant + r.network.bound()
-	for i := range p.N {
-		bound -= p.H.At(i, i) * p.Lower[i] * p.Upper[i] / 2
-	}
-	return bound, true
-}
-
-func (r *Reducer) hasNeededRow() bool {
-	for i := range r.p.M {
-		if r.rowNeeded(i) {
-			return true
-		}
-	}
-	return false
-}
-
-// loadNetwork solves the roof dual of the last Result, using x² = (l + u)x − lu.
-func (r *Reducer) loadNetwork() bool {
-	p, net := r.result.Problem, &r.network
-	for i, kind := range r.result.Kinds {
-		if p.Lower[i] < p.Upper[i] && !isTwoValued(kind, p.Lower[i], p.Upper[i]) {
-			return false
-		}
-	}
-	net.begin()
-	for i := range p.N {
-		row := p.H.Row(i)
-		net.addVariable(p.Lower[i], p.Upper[i], p.F[i]+row[i]*(p.Lower[i]+p.Upper[i])/2)
-		for j := i + 1; j < p.N; j++ {
-			if row[j] != 0 {
-				net.addPair(i, j, row[j])
-			}
-		}
-	}
-	return net.solve()
-}
-
-// takeLabels fixes what the network has settled, and counts the variables that are new.
-func (r *Reducer) takeLabels(reason Reason) (count int) {
-	for k, j := range r.result.Variables {
-		if value, fixed := r.network.value(k); fixed && r.reasons[j] == Kept {
-			r.work.Lower[j], r.work.Upper[j] = value, value
-			count++
-		}
-	}
-	r.note(reason)
-	return count
 }
 
 // Expand sets dst to the original problem's point for the point x of the last Result.

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"example.com/bqp/internal/kernel"
+	"example.com/bqp/internal/status"
 )
 
 // network is the roof dual of
@@ -50,7 +51,9 @@ const (
 	unknown
 )
 
-func (n *network) begin() { n.variables, n.pairs = n.variables[:0], n.pairs[:0] }
+func (n *network) begin(watch status.Watch) {
+	n.watch, n.variables, n.pairs = watch, n.variables[:0], n.pairs[:0]
+}
 
 func (n *network) addVariable(low, high, linear float64) {
 	n.variables = append(n.variables, variable{low: low, high: high, linear: linear})
@@ -60,9 +63,9 @@ func (n *network) addPair(i, j int, h float64) {
 	n.pairs = append(n.pairs, pair{i: int32(i), j: int32(j), h: h})
 }
 
-// solve finds the roof dual and its labels. It fails only if the weights overflow.
+// solve finds the roof dual and its labels. It fails if the weights overflow or the watch stops it.
 func (n *network) solve() bool {
-	if !n.quantise() {
+	if !n.quantise() || n.stopped() {
 		return false
 	}
 	n.connect()
@@ -71,7 +74,7 @@ func (n *network) solve() bool {
 		n.labels[i] = unknown
 	}
 	n.settle()
-	return true
+	return !n.stopped()
 }
 
 // value returns the value of variable i, if it has been settled.
@@ -190,8 +193,11 @@ func (n *network) settle() {
 // findLabels fills in unknown labels, so that imposing them makes no point worse.
 // A literal is true if an excess reaches it. Among the rest, as in 2-SAT, it is
 // true if its component comes after its opposite's in the order of the arcs.
+// If the watch stops the flow, none is filled in.
 func (n *network) findLabels(labels []label) {
-	n.maxFlow()
+	if !n.maxFlow() {
+		return
+	}
 	c := &n.components
 	c.reset(len(n.excess))
 	for i, l := range labels {

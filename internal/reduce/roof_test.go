@@ -1,6 +1,7 @@
 package reduce
 
 import (
+	"context"
 	"math"
 	"math/big"
 	"math/rand/v2"
@@ -115,5 +116,43 @@ func TestOverflowingWeightsFixNothingWrong(t *testing.T) {
 	r.Reset(p.Problem, p.kinds, nil, Options{})
 	if got := r.Reduce(status.Watch{}); got.Fixed != 0 || r.Probe(status.Watch{}) != nil {
 		t.Errorf("fixed %d", got.Fixed)
+	}
+}
+
+func TestOnlyDenseFrustratedProblemsAreSkipped(t *testing.T) {
+	rng := rand.New(rand.NewPCG(12, 12))
+	signs := make([]float64, 60)
+	for i := range signs {
+		signs[i] = rng.NormFloat64()
+	}
+	random := func(int, int) float64 { return rng.NormFloat64() }
+	for name, p := range map[string]instance{
+		"dense":    spinProblem(60, 60, random),
+		"banded":   spinProblem(60, 4, random),
+		"small":    spinProblem(12, 12, random),
+		"gold":     goldLike(rng, 60),
+		"switched": spinProblem(60, 60, func(i, j int) float64 { return -signs[i] * signs[j] }),
+	} {
+		if got := isDenseAndFrustrated(p.H); got != (name == "dense") {
+			t.Errorf("%s: got %v", name, got)
+		}
+	}
+}
+
+func TestAStoppedFlowFixesNothing(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	p := goldLike(rand.New(rand.NewPCG(13, 13)), 30)
+	var r Reducer
+	r.Reset(p.Problem, p.kinds, nil, Options{})
+	r.Reduce(status.Watch{})
+	if r.Probe(status.NewWatch(ctx, 0)) != nil {
+		t.Error("probing went on")
+	}
+	if _, ok := r.RoofBound(); ok {
+		t.Error("the roof dual went on")
+	}
+	if got := r.Probe(status.Watch{}); got == nil || got.Fixed != 30 {
+		t.Errorf("afterwards got %+v", got)
 	}
 }

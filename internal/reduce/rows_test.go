@@ -34,8 +34,8 @@ func TestPropagationKeepsEveryFeasiblePoint(t *testing.T) {
 		if !g.Reset(p.Problem, p.kinds, p.twoValued) {
 			continue
 		}
-		propagate := g.Root
-		for range 3 {
+		root, propagate := p, g.Root
+		for range 4 {
 			lower, upper := slices.Clone(p.Lower), slices.Clone(p.Upper)
 			feasible := propagate(lower, upper)
 			p.points(func(x []float64) {
@@ -52,7 +52,7 @@ func TestPropagationKeepsEveryFeasiblePoint(t *testing.T) {
 			if !slices.Equal(lower, p.Lower) || !slices.Equal(upper, p.Upper) {
 				narrowed++
 			}
-			p, propagate = p.branch(rng), g.Node
+			p, propagate = []instance{p, root}[rng.IntN(2)].branch(rng), g.Node
 		}
 	}
 	if min(narrowed, refuted) < cases(1500)/10 {

@@ -216,7 +216,7 @@ func (s *Spins) Probe(watch status.Watch) *Fixing {
 	if len(x.Open) == 0 {
 		return x
 	}
-	net.begin()
+	net.begin(watch)
 	for k, i := range x.Open {
 		s.place[i] = int32(k)
 		net.addVariable(-1, 1, x.Linear[i])
@@ -230,7 +230,7 @@ func (s *Spins) Probe(watch status.Watch) *Fixing {
 	if !net.solve() {
 		return x
 	}
-	net.probe(watch)
+	net.probe()
 	open := x.Open[:0]
 	for k, i := range x.Open {
 		value, fixed := net.value(k)
