@@ -29,7 +29,7 @@ type certificate struct {
 func (c *certificate) load(l *lagrangian) {
 	n := l.c.Rows
 	c.slack.Reshape(n, n)
-	c.slack.CopyFrom(l.c)
+	c.slack.CopyFrom(l.c.Matrix)
 	s := c.slack.Data
 	allowance, size := l.products.subtractFrom(c.slack)
 	c.size = size

@@ -23,7 +23,7 @@ type point struct {
 //
 // with a term for each cut, whose literals' vectors sum to u.
 type lagrangian struct {
-	c        kernel.Matrix
+	c        coupling
 	cuts     pool
 	products products
 	// here is the iterate, and the Mu of the cuts belong to it between calls.
@@ -54,7 +54,7 @@ func (l *lagrangian) resize(n, rank int) {
 func (l *lagrangian) evaluate(p *point) {
 	n, rank := p.v.Rows, p.v.Cols
 	p.gradient.Zero()
-	kernel.AddMul(p.gradient, 2, l.c, p.v)
+	l.work += float64(l.c.addProduct(p.gradient, 2, &p.v))
 	p.value = kernel.Dot(p.gradient.Data, p.v.Data)/2 - l.offset
 	for f := range l.cuts {
 		family := &l.cuts[f]
@@ -64,7 +64,7 @@ func (l *lagrangian) evaluate(p *point) {
 	kernel.ProjectRows(p.gradient, p.v, p.y)
 	kernel.Scale(p.y, 0.5, p.y)
 	l.evaluations++
-	l.work += float64(rank*(2*n*n+100*n+8*l.cuts.literals()) + (10*rank+150)*n*l.products.rows.Count())
+	l.work += float64(rank*(100*n+8*l.cuts.literals()) + (10*rank+150)*n*l.products.rows.Count())
 }
 
 // refresh takes in a change of the cuts or their multipliers.

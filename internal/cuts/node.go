@@ -102,7 +102,6 @@ func (r *Relaxation) contract() {
 		r.form.C.Set(0, i, row[0])
 		lengths += math.Sqrt(kernel.Dot(row[1:], row[1:]))
 	}
-	r.lagrangian.c = r.form.C
 	r.unit = (lengths+1e-6*r.form.Mass())/float64(n) + 1e-100
 	r.contractRows()
 }
@@ -146,6 +145,7 @@ func rankFor(n int) int { return 8 * int(min(8, math.Ceil(rankFactor*math.Sqrt(f
 func (r *Relaxation) inherit() {
 	l, last := &r.lagrangian, &r.last
 	n := len(r.spins)
+	l.c.load(r.form.C)
 	l.resize(n, rankFor(r.problem.Size()))
 	for i, spin := range last.spins {
 		if spin == 0 || r.fixed[spin] == 0 {

@@ -55,10 +55,10 @@ func (r *Relaxation) Root(cutoff float64, thorough bool, watch status.Watch) sea
 // climb solves the relaxation without cuts, and then adds them until they gain little. It
 // proves a bound now and then, in case the watch ends it.
 func (r *Relaxation) climb(node *search.Node, e effort) status.Status {
-	const firstSteps, block, mostBlocks = 40, 8, 100
+	const block, mostBlocks = 8, 100
 	l := &r.lagrangian
-	for range 2 {
-		if stop := l.sweep(firstSteps, node.Watch); stop != status.Unsolved {
+	for _, steps := range [...]int{15, 45} {
+		if stop := l.sweep(steps, node.Watch); stop != status.Unsolved {
 			return stop
 		}
 		r.certify(node)
