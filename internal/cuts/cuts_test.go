@@ -50,7 +50,9 @@ func TestSearchAgreesWithEnumeration(t *testing.T) {
 		for _, cutoff := range []float64{math.Inf(1), want + 2*slack} {
 			o := optionsFor(f)
 			o.Cutoff = cutoff
-			got := tree.Run(blind{New(f, rows)}, o)
+			r := New(f, rows)
+			r.enumerated = 1 + int(seed%5)*int(seed%4/3)*3
+			got := tree.Run(blind{r}, o)
 			if math.IsInf(want, 1) && got.Status == status.Infeasible {
 				continue
 			}

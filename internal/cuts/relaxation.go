@@ -32,6 +32,8 @@ type Relaxation struct {
 	problem *ising.Form
 	rows    *ising.Rows
 	last    state
+	// enumerated is mostEnumerated; tests lower it.
+	enumerated int
 
 	// The node: its free spins; for each spin of the problem its sign, or 0 if free,
 	// and its literal; and the form that is left.
@@ -59,7 +61,7 @@ type Relaxation struct {
 func New(f *ising.Form, rows *ising.Rows) *Relaxation {
 	n := f.Size()
 	r := &Relaxation{
-		problem: f, rows: rows, index: cutIndex{}, fixed: make([]float64, n), place: make([]literal, n),
+		problem: f, rows: rows, enumerated: mostEnumerated, index: cutIndex{}, fixed: make([]float64, n), place: make([]literal, n),
 		agree: make([]float64, n), differ: make([]float64, n), trial: make([]float64, n),
 	}
 	r.random = rand.New(&r.source)
@@ -95,20 +97,18 @@ func (r *Relaxation) Complete(c *search.Completion) status.Status {
 // Bound tightens the relaxation until the node is cut off, or until branching looks
 // like the quicker way there.
 func (r *Relaxation) Bound(node *search.Node) status.Status {
-	return r.solve(node, func() status.Status { return r.tighten(node) })
+	return r.solve(node, r.enumerated, func() status.Status { return r.tighten(node) })
 }
 
-// solve bounds a node with the given way of tightening, which returns Unsolved if the node stays open.
-func (r *Relaxation) solve(node *search.Node, tighten func() status.Status) status.Status {
+// solve bounds a node of more than the enumerated number of spins with the given way of
+// tightening, which returns Unsolved if the node stays open.
+func (r *Relaxation) solve(node *search.Node, enumerated int, tighten func() status.Status) status.Status {
 	if !r.narrow(node) {
 		return status.Infeasible
 	}
 	node.Bound = max(node.Bound, r.form.Constant-r.form.Mass())
-	if len(r.spins) == 1 {
-		copy(node.Values, node.Lower)
-		copy(node.Guess, node.Lower)
-		node.Guessed = true
-		return status.Optimal
+	if len(r.spins) <= enumerated {
+		return r.enumerate(node)
 	}
 	l := &r.lagrangian
 	l.evaluations, l.work, r.separator.work, r.certificate.work = 0, 0, 0, 0
@@ -153,6 +153,11 @@ func (r *Relaxation) guess(node *search.Node) {
 	if value := r.tabu.Explore(&r.form, s, moves, node.Watch); value > node.Cutoff || math.IsInf(value, 1) {
 		return
 	}
+	r.setGuess(node, s)
+}
+
+// setGuess offers the tree a point of the node's form.
+func (r *Relaxation) setGuess(node *search.Node, s []float64) {
 	copy(node.Guess, node.Lower)
 	for i, spin := range r.spins[1:] {
 		node.Guess[spin-1] = (1 + s[0]*s[i+1]) / 2

@@ -35,7 +35,7 @@ func (r *Relaxation) Root(cutoff float64, thorough bool, watch status.Watch) sea
 		e = effort{gain: 0.002, appetite: appetite{violation: 0.02, cuts: [families]float64{5, 2, 1}}, softening: 0.9, sweeps: 80}
 	}
 	result := search.Result{Objective: math.Inf(1)}
-	result.Status = r.solve(&node, func() status.Status {
+	result.Status = r.solve(&node, 1, func() status.Status {
 		if outcome := r.climb(&node, e); outcome != status.Unsolved {
 			return outcome
 		}
