@@ -45,7 +45,7 @@ type parallel struct {
 }
 
 func (d *parallel) detect(s *System, bits, y []float64) {
-	setSigns(bits, y)
+	kernel.Signs(bits, y)
 	d.received = kernel.Resize(d.received, len(y))
 	for range cmp.Or(d.stages, defaultStages) {
 		d.sent = s.weigh(d.sent, 1, bits)

@@ -15,7 +15,7 @@ import (
 
 // correlate sets the users, their signatures and R.
 func (s *System) correlate(c *Channel) error {
-	s.offsets, s.signatures.Rows = append(s.offsets[:0], c.Offsets...), 0
+	s.offsets, s.codes.Rows = append(s.offsets[:0], c.Offsets...), 0
 	switch {
 	case (c.Codes == nil) == (c.R == nil):
 		return errors.New("a channel needs either codes or R")
@@ -28,7 +28,7 @@ func (s *System) correlate(c *Channel) error {
 	case c.R != nil:
 		return s.copyCorrelations(c.R)
 	}
-	if err := s.normalise(c.Codes); err != nil {
+	if err := s.copyCodes(c.Codes); err != nil {
 		return err
 	}
 	frame, width, err := s.shape(max(c.Frame, 1))
@@ -36,12 +36,14 @@ func (s *System) correlate(c *Channel) error {
 		return err
 	}
 	s.r.Resize(frame*s.users, width)
-	period := s.signatures.Rows
+	period := s.codes.Rows
 	for i := range s.r.N {
 		s.r.SetSym(i, i, 1)
+		code, scale := s.signature(i)
 		for j := i + 1; j <= min(i+s.r.W, s.r.N-1); j++ {
 			if i < period {
-				s.r.SetSym(i, j, waveform.Overlap(s.signature(i), s.signature(j), s.start(j)-s.start(i)))
+				other, otherScale := s.signature(j)
+				s.r.SetSym(i, j, scale*otherScale*waveform.Overlap(code, other, s.start(j)-s.start(i)))
 			} else { // R is block Toeplitz, equation (5)
 				s.r.SetSym(i, j, s.r.Upper(i - period)[j-i])
 			}
@@ -52,7 +54,7 @@ func (s *System) correlate(c *Channel) error {
 
 // shape checks the offsets, sets the users and returns R's half bandwidth.
 func (s *System) shape(frame int) (symbols, width int, err error) {
-	rows, length := s.signatures.Rows, s.signatures.Cols
+	rows, length := s.codes.Rows, s.codes.Cols
 	s.users = rows
 	if len(s.offsets) > 0 {
 		s.users = len(s.offsets)
@@ -75,33 +77,37 @@ func (s *System) shape(frame int) (symbols, width int, err error) {
 	return frame, width, nil
 }
 
-// normalise sets the signatures to the codes at unit energy.
-func (s *System) normalise(codes mat.Matrix) error {
+// copyCodes takes the codes and finds their scales.
+func (s *System) copyCodes(codes mat.Matrix) error {
 	rows, length := codes.Dims()
 	if rows == 0 || length == 0 {
 		return errors.New("there are no codes")
 	}
-	s.signatures.Reshape(rows, length)
+	s.codes.Reshape(rows, length)
+	s.scales = kernel.Resize(s.scales, rows)
 	for i := range rows {
-		row := mat.Row(s.signatures.Row(i), i, codes)
+		row := mat.Row(s.codes.Row(i), i, codes)
 		size := kernel.AbsSum(row)
 		if !(size > 1/maxMagnitude && size < maxMagnitude) {
 			return fmt.Errorf("code %d is all zeros, or has a chip that is not finite", i)
 		}
-		kernel.Scale(row, 1/math.Sqrt(kernel.Dot(row, row)), row)
+		s.scales[i] = 1 / math.Sqrt(kernel.Dot(row, row))
 	}
 	return nil
 }
 
-// signature returns the chips of bit i.
-func (s *System) signature(i int) []float64 { return s.signatures.Row(i % s.signatures.Rows) }
+// signature returns the chips of bit i, and the factor that gives them unit energy.
+func (s *System) signature(i int) (code []float64, scale float64) {
+	i %= s.codes.Rows
+	return s.codes.Row(i), s.scales[i]
+}
 
 // start returns the time at which bit i begins, in chips.
 func (s *System) start(i int) float64 {
 	if len(s.offsets) == 0 {
 		return 0
 	}
-	return float64(i/s.users*s.signatures.Cols) + s.offsets[i%s.users]
+	return float64(i/s.users*s.codes.Cols) + s.offsets[i%s.users]
 }
 
 // copyCorrelations takes a given R, whose entries may have been rounded.

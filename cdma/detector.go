@@ -7,6 +7,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"example.com/bqp/internal/kernel"
 )
 
 // Detector decides the bits of one system after another. It serves one goroutine.
@@ -110,7 +112,7 @@ func NewDetector(name string, o Options) (Detector, error) {
 func newPlainDetector(kind string, stages int, o Options) (Detector, error) {
 	switch kind {
 	case "conventional":
-		return DetectorFunc(func(_ *System, bits, y []float64) { setSigns(bits, y) }), nil
+		return DetectorFunc(func(_ *System, bits, y []float64) { kernel.Signs(bits, y) }), nil
 	case "decorrelator":
 		return new(linear), nil
 	case "mmse":
@@ -136,9 +138,3 @@ func newPlainDetector(kind string, stages int, o Options) (Detector, error) {
 
 // sign returns −1 for a negative x, else +1.
 func sign(x float64) float64 { return math.Copysign(1, x+0) }
-
-func setSigns(dst, x []float64) {
-	for i, v := range x[:len(dst)] {
-		dst[i] = sign(v)
-	}
-}

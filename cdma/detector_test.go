@@ -9,6 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"example.com/bqp/internal/kernel"
 )
 
 var allDetectors = []string{"conventional", "decorrelator", "mmse", "sic", "pic", "df", "local", "sdr", "sphere", "ml"}
@@ -64,7 +66,7 @@ var statistics = map[string]func(s *System, y, bits []float64) []float64{
 	"pic:2": func(s *System, y, _ []float64) []float64 {
 		x, bits := y, make([]float64, len(y))
 		for range 2 {
-			setSigns(bits, x)
+			kernel.Signs(bits, x)
 			x = without(s, y, bits)
 		}
 		return x

@@ -58,7 +58,7 @@ func (d *linear) Detect(_ context.Context, bits, y []float64) error {
 		project(d.x, bits, &d.system.r, &d.factor)
 		d.factor.Solve(d.x)
 	}
-	setSigns(bits, d.x)
+	kernel.Signs(bits, d.x)
 	return nil
 }
 

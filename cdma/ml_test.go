@@ -11,6 +11,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"example.com/bqp/internal/kernel"
 )
 
 // nearest returns the least ‖samples − W·A·b‖² over all b, in Gray-code order.
@@ -40,7 +42,7 @@ func proverFromSigns(t *testing.T) Detector {
 	t.Helper()
 	var p prover
 	return DetectorFunc(func(s *System, bits, y []float64) {
-		setSigns(bits, y)
+		kernel.Signs(bits, y)
 		if err := p.solve(t.Context(), s, bits, y, defaultNodeLimit); err != nil {
 			t.Fatal(err)
 		}
@@ -59,7 +61,7 @@ func TestExactDetectorsMatchEnumeration(t *testing.T) {
 	})
 	detectors["the prover"] = proverFromSigns(t)
 	detectors["the general solver"] = DetectorFunc(func(s *System, bits, y []float64) {
-		setSigns(bits, y)
+		kernel.Signs(bits, y)
 		if !inner.solveByCuts(t.Context(), s, bits, y) {
 			must(0, inner.solveGenerally(t.Context(), s, bits, y))
 		}

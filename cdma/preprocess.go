@@ -20,12 +20,15 @@ type Preprocessor struct {
 	passes int
 
 	system *System
-	rule   reduce.Spins
-	fixing *reduce.Fixing
-	part   System
-	linear []float64
-	y      []float64
-	bits   []float64
+	// One of the two applies the rule; the second is faster where it applies.
+	general   reduce.Spins
+	uniform   reduce.Uniform
+	isUniform bool
+	fixing    *reduce.Fixing
+	part      System
+	linear    []float64
+	y         []float64
+	bits      []float64
 }
 
 // Preprocess puts the fixing rule before rest. If passes is positive, the rule
@@ -43,7 +46,9 @@ func (p *Preprocessor) Passes() int { return p.passes }
 // Prepare implements Detector.
 func (p *Preprocessor) Prepare(s *System) error {
 	p.system, p.fixing = s, nil
-	p.rule.ResetBanded(s.h.Diagonals())
+	if p.isUniform = s.lasting && s.h.Dense() && p.uniform.Reset(s.h.Square()); !p.isUniform {
+		p.general.ResetBanded(s.h.Diagonals())
+	}
 	return nil
 }
 
@@ -53,7 +58,11 @@ func (p *Preprocessor) Detect(ctx context.Context, bits, y []float64) error {
 		return err
 	}
 	p.linear = p.system.weigh(p.linear, -1, y)
-	p.fixing = p.rule.Fix(p.linear, p.passes)
+	if p.isUniform {
+		p.fixing = p.uniform.Fix(p.linear, p.passes)
+	} else {
+		p.fixing = p.general.Fix(p.linear, p.passes)
+	}
 	copy(bits, p.fixing.Value)
 	open := p.fixing.Open
 	if len(open) == 0 || p.rest == nil {

@@ -41,8 +41,11 @@ type System struct {
 	amplitudes []float64
 	sigma      float64
 
-	signatures kernel.Matrix // of unit energy; no rows if only R is known
-	offsets    []float64
+	// codes has no rows if only R is known. They are scaled to unit energy after
+	// they are multiplied, so that equal correlations of ±1 chips are exactly equal.
+	codes   kernel.Matrix
+	scales  []float64
+	offsets []float64
 	// lasting says that many symbols will follow, so that a costlier set-up pays.
 	lasting bool
 	// revision changes whenever R does.
@@ -132,10 +135,10 @@ func (s *System) Objective(bits, y []float64) (sum float64) {
 // σ². An asynchronous frame has Frame·length + max(Offsets) samples, and its
 // offsets must be whole.
 func (s *System) MatchedFilter(y, samples []float64) error {
-	if s.signatures.Rows == 0 {
+	if s.codes.Rows == 0 {
 		return errors.New("chip-rate samples need the codes, not only R")
 	}
-	length, last := s.signatures.Cols, 0.0
+	length, last := s.codes.Cols, 0.0
 	for k, offset := range s.offsets {
 		if offset != math.Floor(offset) {
 			return fmt.Errorf("chip-rate samples need whole offsets, but offset %d is %v", k, offset)
@@ -149,7 +152,8 @@ func (s *System) MatchedFilter(y, samples []float64) error {
 		return fmt.Errorf("y has length %d, not %d", len(y), s.Size())
 	}
 	for i := range y {
-		y[i] = kernel.Dot(s.signature(i), samples[int(s.start(i)):][:length])
+		code, scale := s.signature(i)
+		y[i] = scale * kernel.Dot(code, samples[int(s.start(i)):])
 	}
 	return nil
 }
@@ -195,8 +199,6 @@ func scatter(dst, src []float64, index []int) {
 // weigh returns a·Ay, in the memory of dst.
 func (s *System) weigh(dst []float64, a float64, y []float64) []float64 {
 	dst = kernel.Resize(dst, len(y))
-	for i, amplitude := range s.amplitudes[:len(y)] {
-		dst[i] = a * amplitude * y[i]
-	}
+	kernel.Product(dst, a, y, s.amplitudes)
 	return dst
 }

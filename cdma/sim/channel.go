@@ -146,9 +146,7 @@ func (c *channel) draw(start, trials int64) error {
 
 // scaled sets dst to A·bits and returns it.
 func (c *channel) scaled(dst, bits []float64) []float64 {
-	for i, a := range c.system.Amplitudes() {
-		dst[i] = a * bits[i]
-	}
+	kernel.Product(dst, 1, bits, c.system.Amplitudes())
 	return dst
 }
 

@@ -57,7 +57,7 @@ func (p *plan) squareOverlap(j int, lag float64) float64 {
 	if p.RedrawCodes {
 		return waveform.MeanSquareOverlap(p.Length, lag)
 	}
-	overlap := waveform.Overlap(p.codes.RawRowView(0), p.codes.RawRowView(j), lag)
+	overlap := waveform.Overlap(p.codes.RawRowView(0), p.codes.RawRowView(j), lag) / (p.norms[0] * p.norms[j])
 	return overlap * overlap
 }
 

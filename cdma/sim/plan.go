@@ -18,8 +18,9 @@ const maxEntries = 1 << 26
 // plan is a checked Config, worked out to its points.
 type plan struct {
 	Config
-	codes   *mat.Dense // of unit energy, a row for each user of the largest point
-	points  []Point    // with nothing counted
+	codes   *mat.Dense // a row for each user of the largest point
+	norms   []float64
+	points  []Point // with nothing counted
 	skipped []Unreachable
 }
 
@@ -92,12 +93,11 @@ func (p *plan) makeCodes(users int) (err error) {
 		return err
 	}
 	for k := range users {
-		row := p.codes.RawRowView(k)
-		norm := floats.Norm(row, 2)
-		if !(norm > 1e-300 && norm < 1e300) {
+		norm := floats.Norm(p.codes.RawRowView(k), 2)
+		if !(norm > 1e-50 && norm < 1e50) {
 			return fmt.Errorf("code %d is all zeros, or has a chip that is not finite", p.FirstCode+k)
 		}
-		floats.Scale(1/norm, row)
+		p.norms = append(p.norms, norm)
 	}
 	return nil
 }

@@ -56,6 +56,15 @@ func spreadRowsAVX2(center *float64, radius *float64, a *float64, stride int, li
 func spreadBandAVX2(center *float64, radius *float64, a *float64, stride int, x *float64, w *float64, cols int)
 
 //go:noescape
+func signsAVX2(x *float64, y *float64, n int)
+
+//go:noescape
+func productAVX2(a float64, dst *float64, x *float64, y *float64, n int)
+
+//go:noescape
+func thresholdAVX2(value *float64, open *float64, slope *float64, radius *float64, shift float64, widening float64, n int) (sum float64, left float64)
+
+//go:noescape
 func penalty3AVX2(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64
 
 //go:noescape
@@ -129,6 +138,15 @@ func spreadRowsAVX512(center *float64, radius *float64, a *float64, stride int, 
 
 //go:noescape
 func spreadBandAVX512(center *float64, radius *float64, a *float64, stride int, x *float64, w *float64, cols int)
+
+//go:noescape
+func signsAVX512(x *float64, y *float64, n int)
+
+//go:noescape
+func productAVX512(a float64, dst *float64, x *float64, y *float64, n int)
+
+//go:noescape
+func thresholdAVX512(value *float64, open *float64, slope *float64, radius *float64, shift float64, widening float64, n int) (sum float64, left float64)
 
 //go:noescape
 func penalty3AVX512(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64

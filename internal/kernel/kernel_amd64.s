@@ -3595,6 +3595,194 @@ spread230:
 	VZEROUPPER
 	RET
 
+// func signsAVX2(x *float64, y *float64, n int)
+// Requires: AVX, AVX2
+TEXT ·signsAVX2(SB), NOSPLIT, $0-24
+	MOVQ         $0x7fffffffffffffff, AX
+	VMOVQ        AX, X0
+	VBROADCASTSD X0, Y0
+	MOVQ         $0x3ff0000000000000, AX
+	VMOVQ        AX, X1
+	VBROADCASTSD X1, Y1
+	VXORPD       Y2, Y2, Y2
+	MOVQ         x+0(FP), AX
+	MOVQ         y+8(FP), CX
+	MOVQ         n+16(FP), DX
+	CMPQ         DX, $0x00000010
+	JL           done232
+
+loop231:
+	VADDPD  (AX), Y2, Y3
+	VANDNPD Y3, Y0, Y3
+	VORPD   Y1, Y3, Y3
+	VMOVUPD Y3, (CX)
+	VADDPD  32(AX), Y2, Y3
+	VANDNPD Y3, Y0, Y3
+	VORPD   Y1, Y3, Y3
+	VMOVUPD Y3, 32(CX)
+	VADDPD  64(AX), Y2, Y3
+	VANDNPD Y3, Y0, Y3
+	VORPD   Y1, Y3, Y3
+	VMOVUPD Y3, 64(CX)
+	VADDPD  96(AX), Y2, Y3
+	VANDNPD Y3, Y0, Y3
+	VORPD   Y1, Y3, Y3
+	VMOVUPD Y3, 96(CX)
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, CX
+	SUBQ    $0x00000010, DX
+	CMPQ    DX, $0x00000010
+	JGE     loop231
+
+done232:
+	CMPQ DX, $0x00000004
+	JL   done234
+
+loop233:
+	VADDPD  (AX), Y2, Y3
+	VANDNPD Y3, Y0, Y3
+	VORPD   Y1, Y3, Y3
+	VMOVUPD Y3, (CX)
+	ADDQ    $0x00000020, AX
+	ADDQ    $0x00000020, CX
+	SUBQ    $0x00000004, DX
+	CMPQ    DX, $0x00000004
+	JGE     loop233
+
+done234:
+	TESTQ      DX, DX
+	JZ         done235
+	MOVQ       DX, BX
+	LEAQ       laneMasks<>+0(SB), DX
+	NEGQ       BX
+	VMOVUPD    32(DX)(BX*8), Y3
+	VMASKMOVPD (AX), Y3, Y4
+	VADDPD     Y4, Y2, Y2
+	VANDNPD    Y2, Y0, Y2
+	VORPD      Y1, Y2, Y2
+	VMASKMOVPD Y2, Y3, (CX)
+
+done235:
+	VZEROUPPER
+	RET
+
+// func productAVX2(a float64, dst *float64, x *float64, y *float64, n int)
+// Requires: AVX
+TEXT ·productAVX2(SB), NOSPLIT, $0-40
+	VBROADCASTSD a+0(FP), Y0
+	MOVQ         dst+8(FP), AX
+	MOVQ         x+16(FP), CX
+	MOVQ         y+24(FP), DX
+	MOVQ         n+32(FP), SI
+	XORQ         BX, BX
+	CMPQ         SI, $0x00000004
+	JL           done238
+
+loop237:
+	VMULPD  (CX)(BX*8), Y0, Y1
+	VMULPD  (DX)(BX*8), Y1, Y1
+	VMOVUPD Y1, (AX)(BX*8)
+	ADDQ    $0x04, BX
+	SUBQ    $0x00000004, SI
+	CMPQ    SI, $0x00000004
+	JGE     loop237
+
+done238:
+	TESTQ      SI, SI
+	JZ         done236
+	MOVQ       SI, DI
+	LEAQ       laneMasks<>+0(SB), SI
+	NEGQ       DI
+	VMOVUPD    32(SI)(DI*8), Y1
+	VMASKMOVPD (CX)(BX*8), Y1, Y2
+	VMULPD     Y2, Y0, Y0
+	VMASKMOVPD (DX)(BX*8), Y1, Y2
+	VMULPD     Y2, Y0, Y0
+	VMASKMOVPD Y0, Y1, (AX)(BX*8)
+
+done236:
+	VZEROUPPER
+	RET
+
+// func thresholdAVX2(value *float64, open *float64, slope *float64, radius *float64, shift float64, widening float64, n int) (sum float64, left float64)
+// Requires: AVX, AVX2, SSE2
+TEXT ·thresholdAVX2(SB), NOSPLIT, $0-72
+	MOVQ         value+0(FP), AX
+	MOVQ         open+8(FP), CX
+	MOVQ         slope+16(FP), DX
+	MOVQ         radius+24(FP), BX
+	VBROADCASTSD shift+32(FP), Y0
+	VBROADCASTSD widening+40(FP), Y1
+	MOVQ         $0x7fffffffffffffff, SI
+	VMOVQ        SI, X2
+	VBROADCASTSD X2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	MOVQ         n+48(FP), DI
+	XORQ         SI, SI
+	CMPQ         DI, $0x00000004
+	JL           done241
+
+loop240:
+	VMOVUPD (CX)(SI*8), Y8
+	VMOVUPD (AX)(SI*8), Y9
+	VADDPD  (DX)(SI*8), Y0, Y5
+	VADDPD  (BX)(SI*8), Y1, Y6
+	VANDPD  Y2, Y5, Y7
+	VCMPPD  $0x1d, Y6, Y7, Y7
+	VANDPD  Y8, Y7, Y7
+	VSUBPD  Y7, Y8, Y8
+	VANDNPD Y5, Y2, Y5
+	VORPD   Y7, Y5, Y5
+	VSUBPD  Y5, Y9, Y9
+	VADDPD  Y9, Y3, Y3
+	VADDPD  Y8, Y4, Y4
+	VMOVUPD Y9, (AX)(SI*8)
+	VMOVUPD Y8, (CX)(SI*8)
+	ADDQ    $0x04, SI
+	SUBQ    $0x00000004, DI
+	CMPQ    DI, $0x00000004
+	JGE     loop240
+
+done241:
+	TESTQ      DI, DI
+	JZ         done239
+	MOVQ       DI, R8
+	LEAQ       laneMasks<>+0(SB), DI
+	NEGQ       R8
+	VMOVUPD    32(DI)(R8*8), Y5
+	VMASKMOVPD (CX)(SI*8), Y5, Y6
+	VMASKMOVPD (AX)(SI*8), Y5, Y7
+	VMASKMOVPD (DX)(SI*8), Y5, Y8
+	VADDPD     Y8, Y0, Y0
+	VMASKMOVPD (BX)(SI*8), Y5, Y8
+	VADDPD     Y8, Y1, Y1
+	VANDPD     Y2, Y0, Y8
+	VCMPPD     $0x1d, Y1, Y8, Y8
+	VANDPD     Y6, Y8, Y8
+	VSUBPD     Y8, Y6, Y6
+	VANDNPD    Y0, Y2, Y0
+	VORPD      Y8, Y0, Y0
+	VSUBPD     Y0, Y7, Y7
+	VADDPD     Y7, Y3, Y3
+	VADDPD     Y6, Y4, Y4
+	VMASKMOVPD Y7, Y5, (AX)(SI*8)
+	VMASKMOVPD Y6, Y5, (CX)(SI*8)
+
+done239:
+	VEXTRACTF128 $0x01, Y3, X0
+	VADDPD       X0, X3, X3
+	VUNPCKHPD    X3, X3, X0
+	VADDSD       X0, X3, X3
+	MOVSD        X3, sum+56(FP)
+	VEXTRACTF128 $0x01, Y4, X0
+	VADDPD       X0, X4, X4
+	VUNPCKHPD    X4, X4, X0
+	VADDSD       X0, X4, X4
+	MOVSD        X4, left+64(FP)
+	VZEROUPPER
+	RET
+
 // func penalty3AVX2(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64
 // Requires: AVX, AVX2, FMA3, SSE2
 TEXT ·penalty3AVX2(SB), NOSPLIT, $0-80
@@ -3608,7 +3796,7 @@ TEXT ·penalty3AVX2(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum231:
+sum242:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -3636,7 +3824,7 @@ sum231:
 	VXORPD       Y5, Y5, Y5
 	XORQ         R9, R9
 
-across233:
+across244:
 	VMULPD       (SI)(R9*1), Y2, Y6
 	VFMADD231PD  (DI)(R9*1), Y3, Y6
 	VFMADD231PD  (R8)(R9*1), Y4, Y6
@@ -3649,7 +3837,7 @@ across233:
 	VFMADD231PD  Y6, Y6, Y5
 	ADDQ         $0x40, R9
 	CMPQ         R9, CX
-	JL           across233
+	JL           across244
 	VEXTRACTF128 $0x01, Y5, X6
 	VADDPD       X6, X5, X5
 	VUNPCKHPD    X5, X5, X6
@@ -3662,7 +3850,7 @@ across233:
 	VMOVSD       X5, (R9)(BX*8)
 	VXORPD       X6, X6, X6
 	VUCOMISD     X6, X5
-	JLS          next232
+	JLS          next243
 	VFMADD231SD  X5, X5, X1
 	VBROADCASTSD X5, Y5
 	MOVQ         dst+0(FP), R9
@@ -3672,7 +3860,7 @@ across233:
 	ADDQ         R9, R8
 	XORQ         R9, R9
 
-across234:
+across245:
 	VMULPD       (DX)(R9*1), Y5, Y6
 	VMOVUPD      (SI)(R9*1), Y7
 	VFNMADD231PD Y6, Y2, Y7
@@ -3695,13 +3883,13 @@ across234:
 	VMOVUPD      Y7, 32(R8)(R9*1)
 	ADDQ         $0x40, R9
 	CMPQ         R9, CX
-	JL           across234
+	JL           across245
 
-next232:
+next243:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum231
+	JL    sum242
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -3719,7 +3907,7 @@ TEXT ·penalty5AVX2(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum235:
+sum246:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -3763,7 +3951,7 @@ sum235:
 	VXORPD       Y7, Y7, Y7
 	XORQ         R11, R11
 
-across237:
+across248:
 	VMULPD       (SI)(R11*1), Y2, Y8
 	VFMADD231PD  (DI)(R11*1), Y3, Y8
 	VFMADD231PD  (R8)(R11*1), Y4, Y8
@@ -3780,7 +3968,7 @@ across237:
 	VFMADD231PD  Y8, Y8, Y7
 	ADDQ         $0x40, R11
 	CMPQ         R11, CX
-	JL           across237
+	JL           across248
 	VEXTRACTF128 $0x01, Y7, X8
 	VADDPD       X8, X7, X7
 	VUNPCKHPD    X7, X7, X8
@@ -3793,7 +3981,7 @@ across237:
 	VMOVSD       X7, (R11)(BX*8)
 	VXORPD       X8, X8, X8
 	VUCOMISD     X8, X7
-	JLS          next236
+	JLS          next247
 	VFMADD231SD  X7, X7, X1
 	VBROADCASTSD X7, Y7
 	MOVQ         dst+0(FP), R11
@@ -3805,7 +3993,7 @@ across237:
 	ADDQ         R11, R10
 	XORQ         R11, R11
 
-across238:
+across249:
 	VMULPD       (DX)(R11*1), Y7, Y8
 	VMOVUPD      (SI)(R11*1), Y9
 	VFNMADD231PD Y8, Y2, Y9
@@ -3840,13 +4028,13 @@ across238:
 	VMOVUPD      Y9, 32(R10)(R11*1)
 	ADDQ         $0x40, R11
 	CMPQ         R11, CX
-	JL           across238
+	JL           across249
 
-next236:
+next247:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum235
+	JL    sum246
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -3864,7 +4052,7 @@ TEXT ·penalty7AVX2(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum239:
+sum250:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -3924,7 +4112,7 @@ sum239:
 	VXORPD       Y9, Y9, Y9
 	XORQ         R13, R13
 
-across241:
+across252:
 	VMULPD       (SI)(R13*1), Y2, Y10
 	VFMADD231PD  (DI)(R13*1), Y3, Y10
 	VFMADD231PD  (R8)(R13*1), Y4, Y10
@@ -3945,7 +4133,7 @@ across241:
 	VFMADD231PD  Y10, Y10, Y9
 	ADDQ         $0x40, R13
 	CMPQ         R13, CX
-	JL           across241
+	JL           across252
 	VEXTRACTF128 $0x01, Y9, X10
 	VADDPD       X10, X9, X9
 	VUNPCKHPD    X9, X9, X10
@@ -3958,7 +4146,7 @@ across241:
 	VMOVSD       X9, (R13)(BX*8)
 	VXORPD       X10, X10, X10
 	VUCOMISD     X10, X9
-	JLS          next240
+	JLS          next251
 	VFMADD231SD  X9, X9, X1
 	VBROADCASTSD X9, Y9
 	MOVQ         dst+0(FP), R13
@@ -3972,7 +4160,7 @@ across241:
 	ADDQ         R13, R12
 	XORQ         R13, R13
 
-across242:
+across253:
 	VMULPD       (DX)(R13*1), Y9, Y10
 	VMOVUPD      (SI)(R13*1), Y11
 	VFNMADD231PD Y10, Y2, Y11
@@ -4019,13 +4207,13 @@ across242:
 	VMOVUPD      Y11, 32(R12)(R13*1)
 	ADDQ         $0x40, R13
 	CMPQ         R13, CX
-	JL           across242
+	JL           across253
 
-next240:
+next251:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum239
+	JL    sum250
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -4040,20 +4228,20 @@ TEXT ·projectRowsAVX2(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+24(FP), SI
 	CMPQ SI, $0x00000001
-	JL   done244
+	JL   done255
 
-loop243:
+loop254:
 	VXORPD Y0, Y0, Y0
 	XORQ   DI, DI
 
-across245:
+across256:
 	VMOVUPD      (AX)(DI*1), Y1
 	VFMADD231PD  (CX)(DI*1), Y1, Y0
 	VMOVUPD      32(AX)(DI*1), Y1
 	VFMADD231PD  32(CX)(DI*1), Y1, Y0
 	ADDQ         $0x40, DI
 	CMPQ         DI, BX
-	JL           across245
+	JL           across256
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -4062,7 +4250,7 @@ across245:
 	VBROADCASTSD X0, Y0
 	XORQ         DI, DI
 
-across246:
+across257:
 	VMOVUPD      (AX)(DI*1), Y1
 	VFNMADD231PD (CX)(DI*1), Y0, Y1
 	VMOVUPD      Y1, (AX)(DI*1)
@@ -4071,15 +4259,15 @@ across246:
 	VMOVUPD      Y1, 32(AX)(DI*1)
 	ADDQ         $0x40, DI
 	CMPQ         DI, BX
-	JL           across246
+	JL           across257
 	ADDQ         BX, AX
 	ADDQ         BX, CX
 	ADDQ         $0x08, DX
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop243
+	JGE          loop254
 
-done244:
+done255:
 	VZEROUPPER
 	RET
 
@@ -4097,13 +4285,13 @@ TEXT ·stepRowsAVX2(SB), NOSPLIT, $0-48
 	VBROADCASTSD X1, Y1
 	MOVQ         rows+32(FP), SI
 	CMPQ         SI, $0x00000001
-	JL           done248
+	JL           done259
 
-loop247:
+loop258:
 	VXORPD Y2, Y2, Y2
 	XORQ   DI, DI
 
-across249:
+across260:
 	VMOVUPD      (CX)(DI*1), Y3
 	VFMADD231PD  (DX)(DI*1), Y0, Y3
 	VMOVUPD      Y3, (AX)(DI*1)
@@ -4114,7 +4302,7 @@ across249:
 	VFMADD231PD  Y3, Y3, Y2
 	ADDQ         $0x40, DI
 	CMPQ         DI, BX
-	JL           across249
+	JL           across260
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X3, X2, X2
 	VUNPCKHPD    X2, X2, X3
@@ -4124,22 +4312,22 @@ across249:
 	VBROADCASTSD X2, Y2
 	XORQ         DI, DI
 
-across250:
+across261:
 	VMULPD  (AX)(DI*1), Y2, Y3
 	VMOVUPD Y3, (AX)(DI*1)
 	VMULPD  32(AX)(DI*1), Y2, Y3
 	VMOVUPD Y3, 32(AX)(DI*1)
 	ADDQ    $0x40, DI
 	CMPQ    DI, BX
-	JL      across250
+	JL      across261
 	ADDQ    BX, AX
 	ADDQ    BX, CX
 	ADDQ    BX, DX
 	SUBQ    $0x00000001, SI
 	CMPQ    SI, $0x00000001
-	JGE     loop247
+	JGE     loop258
 
-done248:
+done259:
 	VZEROUPPER
 	RET
 
@@ -4153,28 +4341,28 @@ TEXT ·scaleRowsAVX2(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+24(FP), SI
 	CMPQ SI, $0x00000001
-	JL   done252
+	JL   done263
 
-loop251:
+loop262:
 	VBROADCASTSD (DX), Y0
 	XORQ         DI, DI
 
-across253:
+across264:
 	VMULPD  (CX)(DI*1), Y0, Y1
 	VMOVUPD Y1, (AX)(DI*1)
 	VMULPD  32(CX)(DI*1), Y0, Y1
 	VMOVUPD Y1, 32(AX)(DI*1)
 	ADDQ    $0x40, DI
 	CMPQ    DI, BX
-	JL      across253
+	JL      across264
 	ADDQ    BX, AX
 	ADDQ    BX, CX
 	ADDQ    $0x08, DX
 	SUBQ    $0x00000001, SI
 	CMPQ    SI, $0x00000001
-	JGE     loop251
+	JGE     loop262
 
-done252:
+done263:
 	VZEROUPPER
 	RET
 
@@ -4190,9 +4378,9 @@ TEXT ·farthestAVX2(SB), NOSPLIT, $0-48
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000010
-	JL           done256
+	JL           done267
 
-loop255:
+loop266:
 	VMOVUPD     (AX), Y3
 	VFMADD231PD (CX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
@@ -4213,13 +4401,13 @@ loop255:
 	ADDQ        $0x00000080, CX
 	SUBQ        $0x00000010, DX
 	CMPQ        DX, $0x00000010
-	JGE         loop255
+	JGE         loop266
 
-done256:
+done267:
 	CMPQ DX, $0x00000004
-	JL   done258
+	JL   done269
 
-loop257:
+loop268:
 	VMOVUPD     (AX), Y3
 	VFMADD231PD (CX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
@@ -4228,11 +4416,11 @@ loop257:
 	ADDQ        $0x00000020, CX
 	SUBQ        $0x00000004, DX
 	CMPQ        DX, $0x00000004
-	JGE         loop257
+	JGE         loop268
 
-done258:
+done269:
 	TESTQ       DX, DX
-	JZ          done259
+	JZ          done270
 	MOVQ        DX, BX
 	LEAQ        laneMasks<>+0(SB), DX
 	NEGQ        BX
@@ -4243,112 +4431,112 @@ done258:
 	VANDPD      Y1, Y4, Y4
 	VMAXPD      Y2, Y4, Y2
 
-done259:
+done270:
 	MOVQ         $-1, AX
 	VEXTRACTF128 $0x01, Y2, X3
 	VMAXPD       X3, X2, X2
 	VUNPCKHPD    X2, X2, X3
 	VMAXSD       X3, X2, X2
 	VUCOMISD     floor+32(FP), X2
-	JLS          found254
+	JLS          found265
 	VBROADCASTSD X2, Y2
 	MOVQ         x+0(FP), CX
 	MOVQ         y+16(FP), DX
 	MOVQ         n+24(FP), BX
 	CMPQ         BX, $0x00000010
-	JL           done261
+	JL           done272
 
-loop260:
+loop271:
 	VMOVUPD     (CX), Y3
 	VFMADD231PD (DX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
 	VCMPPD      $0x00, Y2, Y3, Y3
 	VMOVMSKPD   Y3, SI
 	TZCNTL      SI, SI
-	JCS         later262
+	JCS         later273
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found254
+	JMP         found265
 
-later262:
+later273:
 	VMOVUPD     32(CX), Y3
 	VFMADD231PD 32(DX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
 	VCMPPD      $0x00, Y2, Y3, Y3
 	VMOVMSKPD   Y3, SI
 	TZCNTL      SI, SI
-	JCS         later263
+	JCS         later274
 	LEAQ        32(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found254
+	JMP         found265
 
-later263:
+later274:
 	VMOVUPD     64(CX), Y3
 	VFMADD231PD 64(DX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
 	VCMPPD      $0x00, Y2, Y3, Y3
 	VMOVMSKPD   Y3, SI
 	TZCNTL      SI, SI
-	JCS         later264
+	JCS         later275
 	LEAQ        64(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found254
+	JMP         found265
 
-later264:
+later275:
 	VMOVUPD     96(CX), Y3
 	VFMADD231PD 96(DX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
 	VCMPPD      $0x00, Y2, Y3, Y3
 	VMOVMSKPD   Y3, SI
 	TZCNTL      SI, SI
-	JCS         later265
+	JCS         later276
 	LEAQ        96(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found254
+	JMP         found265
 
-later265:
+later276:
 	ADDQ $0x00000080, CX
 	ADDQ $0x00000080, DX
 	SUBQ $0x00000010, BX
 	CMPQ BX, $0x00000010
-	JGE  loop260
+	JGE  loop271
 
-done261:
+done272:
 	CMPQ BX, $0x00000004
-	JL   done267
+	JL   done278
 
-loop266:
+loop277:
 	VMOVUPD     (CX), Y3
 	VFMADD231PD (DX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
 	VCMPPD      $0x00, Y2, Y3, Y3
 	VMOVMSKPD   Y3, SI
 	TZCNTL      SI, SI
-	JCS         later268
+	JCS         later279
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found254
+	JMP         found265
 
-later268:
+later279:
 	ADDQ $0x00000020, CX
 	ADDQ $0x00000020, DX
 	SUBQ $0x00000004, BX
 	CMPQ BX, $0x00000004
-	JGE  loop266
+	JGE  loop277
 
-done267:
+done278:
 	TESTQ       BX, BX
-	JZ          done269
+	JZ          done280
 	MOVQ        BX, SI
 	LEAQ        laneMasks<>+0(SB), BX
 	NEGQ        SI
@@ -4360,16 +4548,16 @@ done267:
 	VCMPPD      $0x00, Y2, Y4, Y4
 	VMOVMSKPD   Y4, DX
 	TZCNTL      DX, DX
-	JCS         later270
+	JCS         later281
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        DX, AX
-	JMP         found254
+	JMP         found265
 
-later270:
-done269:
-found254:
+later281:
+done280:
+found265:
 	MOVQ AX, index+40(FP)
 	VZEROUPPER
 	RET
@@ -4391,9 +4579,9 @@ TEXT ·bestFlipAVX2(SB), NOSPLIT, $0-56
 	MOVQ         y+8(FP), CX
 	MOVQ         n+16(FP), DX
 	CMPQ         DX, $0x00000010
-	JL           done273
+	JL           done284
 
-loop272:
+loop283:
 	VMOVUPD   (CX), Y7
 	VANDPD    Y2, Y7, Y6
 	VXORPD    Y6, Y7, Y7
@@ -4434,13 +4622,13 @@ loop272:
 	ADDQ      $0x00000080, CX
 	SUBQ      $0x00000010, DX
 	CMPQ      DX, $0x00000010
-	JGE       loop272
+	JGE       loop283
 
-done273:
+done284:
 	CMPQ DX, $0x00000004
-	JL   done275
+	JL   done286
 
-loop274:
+loop285:
 	VMOVUPD   (CX), Y7
 	VANDPD    Y2, Y7, Y6
 	VXORPD    Y6, Y7, Y7
@@ -4454,11 +4642,11 @@ loop274:
 	ADDQ      $0x00000020, CX
 	SUBQ      $0x00000004, DX
 	CMPQ      DX, $0x00000004
-	JGE       loop274
+	JGE       loop285
 
-done275:
+done286:
 	TESTQ      DX, DX
-	JZ         done276
+	JZ         done287
 	MOVQ       DX, BX
 	LEAQ       laneMasks<>+0(SB), DX
 	NEGQ       BX
@@ -4476,22 +4664,22 @@ done275:
 	VBLENDVPD  Y6, Y3, Y7, Y7
 	VMAXPD     Y5, Y7, Y5
 
-done276:
+done287:
 	MOVQ         $-1, AX
 	VEXTRACTF128 $0x01, Y5, X6
 	VMAXPD       X6, X5, X5
 	VUNPCKHPD    X5, X5, X6
 	VMAXSD       X6, X5, X5
 	VUCOMISD     floor+40(FP), X5
-	JLS          found271
+	JLS          found282
 	VBROADCASTSD X5, Y5
 	MOVQ         x+0(FP), CX
 	MOVQ         y+8(FP), DX
 	MOVQ         n+16(FP), BX
 	CMPQ         BX, $0x00000010
-	JL           done278
+	JL           done289
 
-loop277:
+loop288:
 	VMOVUPD   (DX), Y7
 	VANDPD    Y2, Y7, Y6
 	VXORPD    Y6, Y7, Y7
@@ -4503,14 +4691,14 @@ loop277:
 	VCMPPD    $0x00, Y5, Y6, Y6
 	VMOVMSKPD Y6, SI
 	TZCNTL    SI, SI
-	JCS       later279
+	JCS       later290
 	LEAQ      (CX), AX
 	SUBQ      x+0(FP), AX
 	SHRQ      $0x03, AX
 	ADDQ      SI, AX
-	JMP       found271
+	JMP       found282
 
-later279:
+later290:
 	VMOVUPD   32(DX), Y7
 	VANDPD    Y2, Y7, Y6
 	VXORPD    Y6, Y7, Y7
@@ -4522,14 +4710,14 @@ later279:
 	VCMPPD    $0x00, Y5, Y6, Y6
 	VMOVMSKPD Y6, SI
 	TZCNTL    SI, SI
-	JCS       later280
+	JCS       later291
 	LEAQ      32(CX), AX
 	SUBQ      x+0(FP), AX
 	SHRQ      $0x03, AX
 	ADDQ      SI, AX
-	JMP       found271
+	JMP       found282
 
-later280:
+later291:
 	VMOVUPD   64(DX), Y7
 	VANDPD    Y2, Y7, Y6
 	VXORPD    Y6, Y7, Y7
@@ -4541,14 +4729,14 @@ later280:
 	VCMPPD    $0x00, Y5, Y6, Y6
 	VMOVMSKPD Y6, SI
 	TZCNTL    SI, SI
-	JCS       later281
+	JCS       later292
 	LEAQ      64(CX), AX
 	SUBQ      x+0(FP), AX
 	SHRQ      $0x03, AX
 	ADDQ      SI, AX
-	JMP       found271
+	JMP       found282
 
-later281:
+later292:
 	VMOVUPD   96(DX), Y7
 	VANDPD    Y2, Y7, Y6
 	VXORPD    Y6, Y7, Y7
@@ -4560,25 +4748,25 @@ later281:
 	VCMPPD    $0x00, Y5, Y6, Y6
 	VMOVMSKPD Y6, SI
 	TZCNTL    SI, SI
-	JCS       later282
+	JCS       later293
 	LEAQ      96(CX), AX
 	SUBQ      x+0(FP), AX
 	SHRQ      $0x03, AX
 	ADDQ      SI, AX
-	JMP       found271
+	JMP       found282
 
-later282:
+later293:
 	ADDQ $0x00000080, CX
 	ADDQ $0x00000080, DX
 	SUBQ $0x00000010, BX
 	CMPQ BX, $0x00000010
-	JGE  loop277
+	JGE  loop288
 
-done278:
+done289:
 	CMPQ BX, $0x00000004
-	JL   done284
+	JL   done295
 
-loop283:
+loop294:
 	VMOVUPD   (DX), Y7
 	VANDPD    Y2, Y7, Y6
 	VXORPD    Y6, Y7, Y7
@@ -4590,23 +4778,23 @@ loop283:
 	VCMPPD    $0x00, Y5, Y6, Y6
 	VMOVMSKPD Y6, SI
 	TZCNTL    SI, SI
-	JCS       later285
+	JCS       later296
 	LEAQ      (CX), AX
 	SUBQ      x+0(FP), AX
 	SHRQ      $0x03, AX
 	ADDQ      SI, AX
-	JMP       found271
+	JMP       found282
 
-later285:
+later296:
 	ADDQ $0x00000020, CX
 	ADDQ $0x00000020, DX
 	SUBQ $0x00000004, BX
 	CMPQ BX, $0x00000004
-	JGE  loop283
+	JGE  loop294
 
-done284:
+done295:
 	TESTQ      BX, BX
-	JZ         done286
+	JZ         done297
 	MOVQ       BX, SI
 	LEAQ       laneMasks<>+0(SB), BX
 	NEGQ       SI
@@ -4625,16 +4813,16 @@ done284:
 	VCMPPD     $0x00, Y5, Y2, Y2
 	VMOVMSKPD  Y2, DX
 	TZCNTL     DX, DX
-	JCS        later287
+	JCS        later298
 	LEAQ       (CX), AX
 	SUBQ       x+0(FP), AX
 	SHRQ       $0x03, AX
 	ADDQ       DX, AX
-	JMP        found271
+	JMP        found282
 
-later287:
-done286:
-found271:
+later298:
+done297:
+found282:
 	MOVQ AX, index+48(FP)
 	VZEROUPPER
 	RET
@@ -4650,9 +4838,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-32
 	MOVQ   y+8(FP), CX
 	MOVQ   n+16(FP), DX
 	CMPQ   DX, $0x00000020
-	JL     done289
+	JL     done300
 
-loop288:
+loop299:
 	VMOVUPD     (AX), Z4
 	VFMADD231PD (CX), Z4, Z0
 	VMOVUPD     64(AX), Z4
@@ -4665,24 +4853,24 @@ loop288:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop288
+	JGE         loop299
 
-done289:
+done300:
 	CMPQ DX, $0x00000008
-	JL   done291
+	JL   done302
 
-loop290:
+loop301:
 	VMOVUPD     (AX), Z4
 	VFMADD231PD (CX), Z4, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop290
+	JGE         loop301
 
-done291:
+done302:
 	TESTQ       DX, DX
-	JZ          done292
+	JZ          done303
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -4691,7 +4879,7 @@ done291:
 	VMOVUPD.Z   (AX), K1, Z5
 	VFMADD231PD Z4, Z5, Z1
 
-done292:
+done303:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -4719,9 +4907,9 @@ TEXT ·absSumAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+8(FP), CX
 	MOVQ         n+16(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done294
+	JL           done305
 
-loop293:
+loop304:
 	VANDPD (AX), Z4, Z5
 	VADDPD Z5, Z0, Z0
 	VANDPD 64(AX), Z4, Z5
@@ -4734,24 +4922,24 @@ loop293:
 	ADDQ   $0x00000100, CX
 	SUBQ   $0x00000020, DX
 	CMPQ   DX, $0x00000020
-	JGE    loop293
+	JGE    loop304
 
-done294:
+done305:
 	CMPQ DX, $0x00000008
-	JL   done296
+	JL   done307
 
-loop295:
+loop306:
 	VANDPD (AX), Z4, Z5
 	VADDPD Z5, Z0, Z0
 	ADDQ   $0x00000040, AX
 	ADDQ   $0x00000040, CX
 	SUBQ   $0x00000008, DX
 	CMPQ   DX, $0x00000008
-	JGE    loop295
+	JGE    loop306
 
-done296:
+done307:
 	TESTQ     DX, DX
-	JZ        done297
+	JZ        done308
 	XORQ      CX, CX
 	BTSQ      DX, CX
 	DECQ      CX
@@ -4760,7 +4948,7 @@ done296:
 	VANDPD    Z5, Z4, Z4
 	VADDPD    Z4, Z1, Z1
 
-done297:
+done308:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -4788,9 +4976,9 @@ TEXT ·absDotAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+8(FP), CX
 	MOVQ         n+16(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done299
+	JL           done310
 
-loop298:
+loop309:
 	VANDPD      (AX), Z4, Z5
 	VFMADD231PD (CX), Z5, Z0
 	VANDPD      64(AX), Z4, Z5
@@ -4803,24 +4991,24 @@ loop298:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop298
+	JGE         loop309
 
-done299:
+done310:
 	CMPQ DX, $0x00000008
-	JL   done301
+	JL   done312
 
-loop300:
+loop311:
 	VANDPD      (AX), Z4, Z5
 	VFMADD231PD (CX), Z5, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop300
+	JGE         loop311
 
-done301:
+done312:
 	TESTQ       DX, DX
-	JZ          done302
+	JZ          done313
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -4830,7 +5018,7 @@ done301:
 	VANDPD      Z6, Z4, Z4
 	VFMADD231PD Z5, Z4, Z1
 
-done302:
+done313:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -4852,9 +5040,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done304
+	JL           done315
 
-loop303:
+loop314:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -4871,13 +5059,13 @@ loop303:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop303
+	JGE         loop314
 
-done304:
+done315:
 	CMPQ DX, $0x00000008
-	JL   done306
+	JL   done317
 
-loop305:
+loop316:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -4885,11 +5073,11 @@ loop305:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop305
+	JGE         loop316
 
-done306:
+done317:
 	TESTQ       DX, DX
-	JZ          done307
+	JZ          done318
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -4899,7 +5087,7 @@ done306:
 	VFMADD213PD Z2, Z0, Z1
 	VMOVUPD     Z1, K1, (CX)
 
-done307:
+done318:
 	VZEROUPPER
 	RET
 
@@ -4914,9 +5102,9 @@ TEXT ·addAbsAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done309
+	JL           done320
 
-loop308:
+loop319:
 	VANDPD      (AX), Z1, Z2
 	VFMADD213PD (CX), Z0, Z2
 	VMOVUPD     Z2, (CX)
@@ -4933,13 +5121,13 @@ loop308:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop308
+	JGE         loop319
 
-done309:
+done320:
 	CMPQ DX, $0x00000008
-	JL   done311
+	JL   done322
 
-loop310:
+loop321:
 	VANDPD      (AX), Z1, Z2
 	VFMADD213PD (CX), Z0, Z2
 	VMOVUPD     Z2, (CX)
@@ -4947,11 +5135,11 @@ loop310:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop310
+	JGE         loop321
 
-done311:
+done322:
 	TESTQ       DX, DX
-	JZ          done312
+	JZ          done323
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -4962,7 +5150,7 @@ done311:
 	VFMADD213PD Z2, Z0, Z1
 	VMOVUPD     Z1, K1, (CX)
 
-done312:
+done323:
 	VZEROUPPER
 	RET
 
@@ -4974,9 +5162,9 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done314
+	JL           done325
 
-loop313:
+loop324:
 	VMULPD  (AX), Z0, Z1
 	VMOVUPD Z1, (CX)
 	VMULPD  64(AX), Z0, Z1
@@ -4989,24 +5177,24 @@ loop313:
 	ADDQ    $0x00000100, CX
 	SUBQ    $0x00000020, DX
 	CMPQ    DX, $0x00000020
-	JGE     loop313
+	JGE     loop324
 
-done314:
+done325:
 	CMPQ DX, $0x00000008
-	JL   done316
+	JL   done327
 
-loop315:
+loop326:
 	VMULPD  (AX), Z0, Z1
 	VMOVUPD Z1, (CX)
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000040, CX
 	SUBQ    $0x00000008, DX
 	CMPQ    DX, $0x00000008
-	JGE     loop315
+	JGE     loop326
 
-done316:
+done327:
 	TESTQ     DX, DX
-	JZ        done317
+	JZ        done328
 	XORQ      BX, BX
 	BTSQ      DX, BX
 	DECQ      BX
@@ -5015,7 +5203,7 @@ done316:
 	VMULPD    Z1, Z0, Z0
 	VMOVUPD   Z0, K1, (CX)
 
-done317:
+done328:
 	VZEROUPPER
 	RET
 
@@ -5028,9 +5216,9 @@ TEXT ·rotateAVX512(SB), NOSPLIT, $0-40
 	MOVQ         y+24(FP), CX
 	MOVQ         n+32(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done319
+	JL           done330
 
-loop318:
+loop329:
 	VMOVUPD      (AX), Z2
 	VMOVUPD      (CX), Z3
 	VMULPD       Z0, Z2, Z4
@@ -5067,13 +5255,13 @@ loop318:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000020, DX
 	CMPQ         DX, $0x00000020
-	JGE          loop318
+	JGE          loop329
 
-done319:
+done330:
 	CMPQ DX, $0x00000008
-	JL   done321
+	JL   done332
 
-loop320:
+loop331:
 	VMOVUPD      (AX), Z2
 	VMOVUPD      (CX), Z3
 	VMULPD       Z0, Z2, Z4
@@ -5086,11 +5274,11 @@ loop320:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000008, DX
 	CMPQ         DX, $0x00000008
-	JGE          loop320
+	JGE          loop331
 
-done321:
+done332:
 	TESTQ        DX, DX
-	JZ           done322
+	JZ           done333
 	XORQ         BX, BX
 	BTSQ         DX, BX
 	DECQ         BX
@@ -5104,7 +5292,7 @@ done321:
 	VMOVUPD      Z4, K1, (AX)
 	VMOVUPD      Z0, K1, (CX)
 
-done322:
+done333:
 	VZEROUPPER
 	RET
 
@@ -5126,9 +5314,9 @@ TEXT ·mulVecAVX512(SB), NOSPLIT, $0-56
 	MOVQ  stride+16(FP), DI
 	SHLQ  $0x03, DI
 	CMPQ  DX, $0x00000004
-	JL    done324
+	JL    done335
 
-loop323:
+loop334:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -5143,9 +5331,9 @@ loop323:
 	ADDQ   DI, SI
 	XORQ   R8, R8
 	TESTQ  AX, AX
-	JZ     partial326
+	JZ     partial337
 
-columns325:
+columns336:
 	VMOVUPD     (BX)(R8*8), Z4
 	VFMADD231PD (R9)(R8*8), Z4, Z0
 	VFMADD231PD (R10)(R8*8), Z4, Z1
@@ -5153,11 +5341,11 @@ columns325:
 	VFMADD231PD (R12)(R8*8), Z4, Z3
 	ADDQ        $0x08, R8
 	CMPQ        R8, AX
-	JL          columns325
+	JL          columns336
 
-partial326:
+partial337:
 	CMPQ        R8, cols+48(FP)
-	JE          summed327
+	JE          summed338
 	VMOVUPD.Z   (BX)(R8*8), K1, Z4
 	VMOVUPD.Z   (R9)(R8*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z0
@@ -5168,7 +5356,7 @@ partial326:
 	VMOVUPD.Z   (R12)(R8*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-summed327:
+summed338:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF64X4 $0x01, Z1, Y4
@@ -5186,35 +5374,35 @@ summed327:
 	ADDQ          $0x20, CX
 	SUBQ          $0x00000004, DX
 	CMPQ          DX, $0x00000004
-	JGE           loop323
+	JGE           loop334
 
-done324:
+done335:
 	CMPQ DX, $0x00000001
-	JL   done329
+	JL   done340
 
-loop328:
+loop339:
 	VXORPD Z0, Z0, Z0
 	MOVQ   SI, R9
 	ADDQ   DI, SI
 	XORQ   R8, R8
 	TESTQ  AX, AX
-	JZ     partial331
+	JZ     partial342
 
-columns330:
+columns341:
 	VMOVUPD     (BX)(R8*8), Z1
 	VFMADD231PD (R9)(R8*8), Z1, Z0
 	ADDQ        $0x08, R8
 	CMPQ        R8, AX
-	JL          columns330
+	JL          columns341
 
-partial331:
+partial342:
 	CMPQ        R8, cols+48(FP)
-	JE          summed332
+	JE          summed343
 	VMOVUPD.Z   (BX)(R8*8), K1, Z1
 	VMOVUPD.Z   (R9)(R8*8), K1, Z2
 	VFMADD231PD Z2, Z1, Z0
 
-summed332:
+summed343:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -5225,9 +5413,9 @@ summed332:
 	ADDQ          $0x08, CX
 	SUBQ          $0x00000001, DX
 	CMPQ          DX, $0x00000001
-	JGE           loop328
+	JGE           loop339
 
-done329:
+done340:
 	VZEROUPPER
 	RET
 
@@ -5250,9 +5438,9 @@ TEXT ·mulRowsAVX512(SB), NOSPLIT, $0-56
 	SHLQ  $0x03, DI
 	MOVQ  list+24(FP), R8
 	CMPQ  DX, $0x00000004
-	JL    done334
+	JL    done345
 
-loop333:
+loop344:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
@@ -5275,9 +5463,9 @@ loop333:
 	ADDQ    SI, R13
 	XORQ    R9, R9
 	TESTQ   AX, AX
-	JZ      partial336
+	JZ      partial347
 
-columns335:
+columns346:
 	VMOVUPD     (BX)(R9*8), Z4
 	VFMADD231PD (R10)(R9*8), Z4, Z0
 	VFMADD231PD (R11)(R9*8), Z4, Z1
@@ -5285,11 +5473,11 @@ columns335:
 	VFMADD231PD (R13)(R9*8), Z4, Z3
 	ADDQ        $0x08, R9
 	CMPQ        R9, AX
-	JL          columns335
+	JL          columns346
 
-partial336:
+partial347:
 	CMPQ        R9, cols+48(FP)
-	JE          summed337
+	JE          summed348
 	VMOVUPD.Z   (BX)(R9*8), K1, Z4
 	VMOVUPD.Z   (R10)(R9*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z0
@@ -5300,7 +5488,7 @@ partial336:
 	VMOVUPD.Z   (R13)(R9*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-summed337:
+summed348:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF64X4 $0x01, Z1, Y4
@@ -5318,13 +5506,13 @@ summed337:
 	ADDQ          $0x20, CX
 	SUBQ          $0x00000004, DX
 	CMPQ          DX, $0x00000004
-	JGE           loop333
+	JGE           loop344
 
-done334:
+done345:
 	CMPQ DX, $0x00000001
-	JL   done339
+	JL   done350
 
-loop338:
+loop349:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX (R8), R10
 	ADDQ    $0x04, R8
@@ -5332,23 +5520,23 @@ loop338:
 	ADDQ    SI, R10
 	XORQ    R9, R9
 	TESTQ   AX, AX
-	JZ      partial341
+	JZ      partial352
 
-columns340:
+columns351:
 	VMOVUPD     (BX)(R9*8), Z1
 	VFMADD231PD (R10)(R9*8), Z1, Z0
 	ADDQ        $0x08, R9
 	CMPQ        R9, AX
-	JL          columns340
+	JL          columns351
 
-partial341:
+partial352:
 	CMPQ        R9, cols+48(FP)
-	JE          summed342
+	JE          summed353
 	VMOVUPD.Z   (BX)(R9*8), K1, Z1
 	VMOVUPD.Z   (R10)(R9*8), K1, Z2
 	VFMADD231PD Z2, Z1, Z0
 
-summed342:
+summed353:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -5359,9 +5547,9 @@ summed342:
 	ADDQ          $0x08, CX
 	SUBQ          $0x00000001, DX
 	CMPQ          DX, $0x00000001
-	JGE           loop338
+	JGE           loop349
 
-done339:
+done350:
 	VZEROUPPER
 	RET
 
@@ -5383,9 +5571,9 @@ TEXT ·rowSquaresAVX512(SB), NOSPLIT, $0-56
 	MOVQ  stride+16(FP), SI
 	SHLQ  $0x03, SI
 	CMPQ  DX, $0x00000004
-	JL    done344
+	JL    done355
 
-loop343:
+loop354:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -5400,9 +5588,9 @@ loop343:
 	ADDQ   SI, BX
 	XORQ   DI, DI
 	TESTQ  AX, AX
-	JZ     partial346
+	JZ     partial357
 
-columns345:
+columns356:
 	VMOVUPD     (R8)(DI*8), Z4
 	VFMADD231PD Z4, Z4, Z0
 	VMOVUPD     (R9)(DI*8), Z4
@@ -5413,11 +5601,11 @@ columns345:
 	VFMADD231PD Z4, Z4, Z3
 	ADDQ        $0x08, DI
 	CMPQ        DI, AX
-	JL          columns345
+	JL          columns356
 
-partial346:
+partial357:
 	CMPQ        DI, cols+48(FP)
-	JE          summed347
+	JE          summed358
 	VMOVUPD.Z   (R8)(DI*8), K1, Z4
 	VFMADD231PD Z4, Z4, Z0
 	VMOVUPD.Z   (R9)(DI*8), K1, Z4
@@ -5427,7 +5615,7 @@ partial346:
 	VMOVUPD.Z   (R11)(DI*8), K1, Z4
 	VFMADD231PD Z4, Z4, Z3
 
-summed347:
+summed358:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF64X4 $0x01, Z1, Y4
@@ -5445,34 +5633,34 @@ summed347:
 	ADDQ          $0x20, CX
 	SUBQ          $0x00000004, DX
 	CMPQ          DX, $0x00000004
-	JGE           loop343
+	JGE           loop354
 
-done344:
+done355:
 	CMPQ DX, $0x00000001
-	JL   done349
+	JL   done360
 
-loop348:
+loop359:
 	VXORPD Z0, Z0, Z0
 	MOVQ   BX, R8
 	ADDQ   SI, BX
 	XORQ   DI, DI
 	TESTQ  AX, AX
-	JZ     partial351
+	JZ     partial362
 
-columns350:
+columns361:
 	VMOVUPD     (R8)(DI*8), Z1
 	VFMADD231PD Z1, Z1, Z0
 	ADDQ        $0x08, DI
 	CMPQ        DI, AX
-	JL          columns350
+	JL          columns361
 
-partial351:
+partial362:
 	CMPQ        DI, cols+48(FP)
-	JE          summed352
+	JE          summed363
 	VMOVUPD.Z   (R8)(DI*8), K1, Z1
 	VFMADD231PD Z1, Z1, Z0
 
-summed352:
+summed363:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -5483,9 +5671,9 @@ summed352:
 	ADDQ          $0x08, CX
 	SUBQ          $0x00000001, DX
 	CMPQ          DX, $0x00000001
-	JGE           loop348
+	JGE           loop359
 
-done349:
+done360:
 	VZEROUPPER
 	RET
 
@@ -5500,9 +5688,9 @@ TEXT ·addMulVecTAVX512(SB), NOSPLIT, $0-72
 	SHLQ $0x03, BX
 	MOVQ cols+64(FP), SI
 	CMPQ SI, $0x00000040
-	JL   done354
+	JL   done365
 
-loop353:
+loop364:
 	MOVQ   rows+40(FP), DI
 	MOVQ   x+48(FP), R8
 	MOVQ   CX, R9
@@ -5515,9 +5703,9 @@ loop353:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   DI, $0x00000001
-	JL     done356
+	JL     done367
 
-loop355:
+loop366:
 	MOVQ         R9, R10
 	ADDQ         DX, R9
 	VBROADCASTSD (R8), Z8
@@ -5532,9 +5720,9 @@ loop355:
 	VFMADD231PD  448(R10), Z8, Z7
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop355
+	JGE          loop366
 
-done356:
+done367:
 	VBROADCASTSD alpha+8(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -5556,13 +5744,13 @@ done356:
 	ADDQ         $0x00000200, CX
 	SUBQ         $0x00000040, SI
 	CMPQ         SI, $0x00000040
-	JGE          loop353
+	JGE          loop364
 
-done354:
+done365:
 	TESTQ  SI, SI
-	JZ     covered357
+	JZ     covered368
 	CMPQ   SI, $0x00000008
-	JG     wider358
+	JG     wider369
 	SUBQ   $0x00000000, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5575,9 +5763,9 @@ done354:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	CMPQ   SI, $0x00000004
-	JL     done360
+	JL     done371
 
-loop359:
+loop370:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z4
@@ -5604,13 +5792,13 @@ loop359:
 	VFMADD231PD  Z5, Z4, Z3
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop359
+	JGE          loop370
 
-done360:
+done371:
 	CMPQ SI, $0x00000001
-	JL   done362
+	JL   done373
 
-loop361:
+loop372:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z4
@@ -5619,9 +5807,9 @@ loop361:
 	VFMADD231PD  Z5, Z4, Z0
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop361
+	JGE          loop372
 
-done362:
+done373:
 	VBROADCASTSD alpha+8(FP), Z4
 	VADDPD       Z1, Z0, Z0
 	VADDPD       Z2, Z0, Z0
@@ -5629,11 +5817,11 @@ done362:
 	VMOVUPD.Z    (AX), K1, Z1
 	VFMADD213PD  Z1, Z4, Z0
 	VMOVUPD      Z0, K1, (AX)
-	JMP          covered357
+	JMP          covered368
 
-wider358:
+wider369:
 	CMPQ   SI, $0x00000010
-	JG     wider363
+	JG     wider374
 	SUBQ   $0x00000008, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5650,9 +5838,9 @@ wider358:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000004
-	JL     done365
+	JL     done376
 
-loop364:
+loop375:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -5683,13 +5871,13 @@ loop364:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop364
+	JGE          loop375
 
-done365:
+done376:
 	CMPQ SI, $0x00000001
-	JL   done367
+	JL   done378
 
-loop366:
+loop377:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -5699,9 +5887,9 @@ loop366:
 	VFMADD231PD  Z9, Z8, Z1
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop366
+	JGE          loop377
 
-done367:
+done378:
 	VBROADCASTSD alpha+8(FP), Z8
 	VADDPD       Z2, Z0, Z0
 	VADDPD       Z4, Z0, Z0
@@ -5714,11 +5902,11 @@ done367:
 	VMOVUPD.Z    64(AX), K1, Z0
 	VFMADD213PD  Z0, Z8, Z1
 	VMOVUPD      Z1, K1, 64(AX)
-	JMP          covered357
+	JMP          covered368
 
-wider363:
+wider374:
 	CMPQ   SI, $0x00000018
-	JG     wider368
+	JG     wider379
 	SUBQ   $0x00000010, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5733,9 +5921,9 @@ wider363:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   SI, $0x00000002
-	JL     done370
+	JL     done381
 
-loop369:
+loop380:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z6
@@ -5754,13 +5942,13 @@ loop369:
 	VFMADD231PD  Z7, Z6, Z5
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop369
+	JGE          loop380
 
-done370:
+done381:
 	CMPQ SI, $0x00000001
-	JL   done372
+	JL   done383
 
-loop371:
+loop382:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z6
@@ -5771,9 +5959,9 @@ loop371:
 	VFMADD231PD  Z7, Z6, Z2
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop371
+	JGE          loop382
 
-done372:
+done383:
 	VBROADCASTSD alpha+8(FP), Z6
 	VADDPD       Z3, Z0, Z0
 	VFMADD213PD  (AX), Z6, Z0
@@ -5785,11 +5973,11 @@ done372:
 	VMOVUPD.Z    128(AX), K1, Z0
 	VFMADD213PD  Z0, Z6, Z2
 	VMOVUPD      Z2, K1, 128(AX)
-	JMP          covered357
+	JMP          covered368
 
-wider368:
+wider379:
 	CMPQ   SI, $0x00000020
-	JG     wider373
+	JG     wider384
 	SUBQ   $0x00000018, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5806,9 +5994,9 @@ wider368:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000002
-	JL     done375
+	JL     done386
 
-loop374:
+loop385:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -5829,13 +6017,13 @@ loop374:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop374
+	JGE          loop385
 
-done375:
+done386:
 	CMPQ SI, $0x00000001
-	JL   done377
+	JL   done388
 
-loop376:
+loop387:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -5847,9 +6035,9 @@ loop376:
 	VFMADD231PD  Z9, Z8, Z3
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop376
+	JGE          loop387
 
-done377:
+done388:
 	VBROADCASTSD alpha+8(FP), Z8
 	VADDPD       Z4, Z0, Z0
 	VFMADD213PD  (AX), Z8, Z0
@@ -5864,11 +6052,11 @@ done377:
 	VMOVUPD.Z    192(AX), K1, Z0
 	VFMADD213PD  Z0, Z8, Z3
 	VMOVUPD      Z3, K1, 192(AX)
-	JMP          covered357
+	JMP          covered368
 
-wider373:
+wider384:
 	CMPQ   SI, $0x00000028
-	JG     wider378
+	JG     wider389
 	SUBQ   $0x00000020, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5882,9 +6070,9 @@ wider373:
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	CMPQ   SI, $0x00000001
-	JL     done380
+	JL     done391
 
-loop379:
+loop390:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z5
@@ -5897,9 +6085,9 @@ loop379:
 	VFMADD231PD  Z6, Z5, Z4
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop379
+	JGE          loop390
 
-done380:
+done391:
 	VBROADCASTSD alpha+8(FP), Z5
 	VFMADD213PD  (AX), Z5, Z0
 	VMOVUPD      Z0, (AX)
@@ -5912,11 +6100,11 @@ done380:
 	VMOVUPD.Z    256(AX), K1, Z0
 	VFMADD213PD  Z0, Z5, Z4
 	VMOVUPD      Z4, K1, 256(AX)
-	JMP          covered357
+	JMP          covered368
 
-wider378:
+wider389:
 	CMPQ   SI, $0x00000030
-	JG     wider381
+	JG     wider392
 	SUBQ   $0x00000028, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5931,9 +6119,9 @@ wider378:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   SI, $0x00000001
-	JL     done383
+	JL     done394
 
-loop382:
+loop393:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z6
@@ -5947,9 +6135,9 @@ loop382:
 	VFMADD231PD  Z7, Z6, Z5
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop382
+	JGE          loop393
 
-done383:
+done394:
 	VBROADCASTSD alpha+8(FP), Z6
 	VFMADD213PD  (AX), Z6, Z0
 	VMOVUPD      Z0, (AX)
@@ -5964,11 +6152,11 @@ done383:
 	VMOVUPD.Z    320(AX), K1, Z0
 	VFMADD213PD  Z0, Z6, Z5
 	VMOVUPD      Z5, K1, 320(AX)
-	JMP          covered357
+	JMP          covered368
 
-wider381:
+wider392:
 	CMPQ   SI, $0x00000038
-	JG     wider384
+	JG     wider395
 	SUBQ   $0x00000030, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5984,9 +6172,9 @@ wider381:
 	VXORPD Z5, Z5, Z5
 	VXORPD Z6, Z6, Z6
 	CMPQ   SI, $0x00000001
-	JL     done386
+	JL     done397
 
-loop385:
+loop396:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z7
@@ -6001,9 +6189,9 @@ loop385:
 	VFMADD231PD  Z8, Z7, Z6
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop385
+	JGE          loop396
 
-done386:
+done397:
 	VBROADCASTSD alpha+8(FP), Z7
 	VFMADD213PD  (AX), Z7, Z0
 	VMOVUPD      Z0, (AX)
@@ -6020,9 +6208,9 @@ done386:
 	VMOVUPD.Z    384(AX), K1, Z0
 	VFMADD213PD  Z0, Z7, Z6
 	VMOVUPD      Z6, K1, 384(AX)
-	JMP          covered357
+	JMP          covered368
 
-wider384:
+wider395:
 	SUBQ   $0x00000038, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6039,9 +6227,9 @@ wider384:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000001
-	JL     done389
+	JL     done400
 
-loop388:
+loop399:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -6057,9 +6245,9 @@ loop388:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop388
+	JGE          loop399
 
-done389:
+done400:
 	VBROADCASTSD alpha+8(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -6079,7 +6267,7 @@ done389:
 	VFMADD213PD  Z0, Z8, Z7
 	VMOVUPD      Z7, K1, 448(AX)
 
-covered357:
+covered368:
 	VZEROUPPER
 	RET
 
@@ -6094,9 +6282,9 @@ TEXT ·addMulRowsTAVX512(SB), NOSPLIT, $0-72
 	SHLQ $0x03, BX
 	MOVQ cols+64(FP), SI
 	CMPQ SI, $0x00000040
-	JL   done391
+	JL   done402
 
-loop390:
+loop401:
 	MOVQ   rows+40(FP), DI
 	MOVQ   x+48(FP), R8
 	MOVQ   CX, R9
@@ -6110,9 +6298,9 @@ loop390:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   DI, $0x00000001
-	JL     done393
+	JL     done404
 
-loop392:
+loop403:
 	MOVLQSX      (R10), R11
 	ADDQ         $0x04, R10
 	IMULQ        DX, R11
@@ -6129,9 +6317,9 @@ loop392:
 	VFMADD231PD  448(R11), Z8, Z7
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop392
+	JGE          loop403
 
-done393:
+done404:
 	VBROADCASTSD alpha+8(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -6153,13 +6341,13 @@ done393:
 	ADDQ         $0x00000200, CX
 	SUBQ         $0x00000040, SI
 	CMPQ         SI, $0x00000040
-	JGE          loop390
+	JGE          loop401
 
-done391:
+done402:
 	TESTQ  SI, SI
-	JZ     covered394
+	JZ     covered405
 	CMPQ   SI, $0x00000008
-	JG     wider395
+	JG     wider406
 	SUBQ   $0x00000000, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6173,9 +6361,9 @@ done391:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	CMPQ   SI, $0x00000004
-	JL     done397
+	JL     done408
 
-loop396:
+loop407:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6210,13 +6398,13 @@ loop396:
 	VFMADD231PD  Z5, Z4, Z3
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop396
+	JGE          loop407
 
-done397:
+done408:
 	CMPQ SI, $0x00000001
-	JL   done399
+	JL   done410
 
-loop398:
+loop409:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6227,9 +6415,9 @@ loop398:
 	VFMADD231PD  Z5, Z4, Z0
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop398
+	JGE          loop409
 
-done399:
+done410:
 	VBROADCASTSD alpha+8(FP), Z4
 	VADDPD       Z1, Z0, Z0
 	VADDPD       Z2, Z0, Z0
@@ -6237,11 +6425,11 @@ done399:
 	VMOVUPD.Z    (AX), K1, Z1
 	VFMADD213PD  Z1, Z4, Z0
 	VMOVUPD      Z0, K1, (AX)
-	JMP          covered394
+	JMP          covered405
 
-wider395:
+wider406:
 	CMPQ   SI, $0x00000010
-	JG     wider400
+	JG     wider411
 	SUBQ   $0x00000008, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6259,9 +6447,9 @@ wider395:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000004
-	JL     done402
+	JL     done413
 
-loop401:
+loop412:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6300,13 +6488,13 @@ loop401:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop401
+	JGE          loop412
 
-done402:
+done413:
 	CMPQ SI, $0x00000001
-	JL   done404
+	JL   done415
 
-loop403:
+loop414:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6318,9 +6506,9 @@ loop403:
 	VFMADD231PD  Z9, Z8, Z1
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop403
+	JGE          loop414
 
-done404:
+done415:
 	VBROADCASTSD alpha+8(FP), Z8
 	VADDPD       Z2, Z0, Z0
 	VADDPD       Z4, Z0, Z0
@@ -6333,11 +6521,11 @@ done404:
 	VMOVUPD.Z    64(AX), K1, Z0
 	VFMADD213PD  Z0, Z8, Z1
 	VMOVUPD      Z1, K1, 64(AX)
-	JMP          covered394
+	JMP          covered405
 
-wider400:
+wider411:
 	CMPQ   SI, $0x00000018
-	JG     wider405
+	JG     wider416
 	SUBQ   $0x00000010, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6353,9 +6541,9 @@ wider400:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   SI, $0x00000002
-	JL     done407
+	JL     done418
 
-loop406:
+loop417:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6378,13 +6566,13 @@ loop406:
 	VFMADD231PD  Z7, Z6, Z5
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop406
+	JGE          loop417
 
-done407:
+done418:
 	CMPQ SI, $0x00000001
-	JL   done409
+	JL   done420
 
-loop408:
+loop419:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6397,9 +6585,9 @@ loop408:
 	VFMADD231PD  Z7, Z6, Z2
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop408
+	JGE          loop419
 
-done409:
+done420:
 	VBROADCASTSD alpha+8(FP), Z6
 	VADDPD       Z3, Z0, Z0
 	VFMADD213PD  (AX), Z6, Z0
@@ -6411,11 +6599,11 @@ done409:
 	VMOVUPD.Z    128(AX), K1, Z0
 	VFMADD213PD  Z0, Z6, Z2
 	VMOVUPD      Z2, K1, 128(AX)
-	JMP          covered394
+	JMP          covered405
 
-wider405:
+wider416:
 	CMPQ   SI, $0x00000020
-	JG     wider410
+	JG     wider421
 	SUBQ   $0x00000018, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6433,9 +6621,9 @@ wider405:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000002
-	JL     done412
+	JL     done423
 
-loop411:
+loop422:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6460,13 +6648,13 @@ loop411:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop411
+	JGE          loop422
 
-done412:
+done423:
 	CMPQ SI, $0x00000001
-	JL   done414
+	JL   done425
 
-loop413:
+loop424:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6480,9 +6668,9 @@ loop413:
 	VFMADD231PD  Z9, Z8, Z3
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop413
+	JGE          loop424
 
-done414:
+done425:
 	VBROADCASTSD alpha+8(FP), Z8
 	VADDPD       Z4, Z0, Z0
 	VFMADD213PD  (AX), Z8, Z0
@@ -6497,11 +6685,11 @@ done414:
 	VMOVUPD.Z    192(AX), K1, Z0
 	VFMADD213PD  Z0, Z8, Z3
 	VMOVUPD      Z3, K1, 192(AX)
-	JMP          covered394
+	JMP          covered405
 
-wider410:
+wider421:
 	CMPQ   SI, $0x00000028
-	JG     wider415
+	JG     wider426
 	SUBQ   $0x00000020, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6516,9 +6704,9 @@ wider410:
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	CMPQ   SI, $0x00000001
-	JL     done417
+	JL     done428
 
-loop416:
+loop427:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6533,9 +6721,9 @@ loop416:
 	VFMADD231PD  Z6, Z5, Z4
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop416
+	JGE          loop427
 
-done417:
+done428:
 	VBROADCASTSD alpha+8(FP), Z5
 	VFMADD213PD  (AX), Z5, Z0
 	VMOVUPD      Z0, (AX)
@@ -6548,11 +6736,11 @@ done417:
 	VMOVUPD.Z    256(AX), K1, Z0
 	VFMADD213PD  Z0, Z5, Z4
 	VMOVUPD      Z4, K1, 256(AX)
-	JMP          covered394
+	JMP          covered405
 
-wider415:
+wider426:
 	CMPQ   SI, $0x00000030
-	JG     wider418
+	JG     wider429
 	SUBQ   $0x00000028, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6568,9 +6756,9 @@ wider415:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   SI, $0x00000001
-	JL     done420
+	JL     done431
 
-loop419:
+loop430:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6586,9 +6774,9 @@ loop419:
 	VFMADD231PD  Z7, Z6, Z5
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop419
+	JGE          loop430
 
-done420:
+done431:
 	VBROADCASTSD alpha+8(FP), Z6
 	VFMADD213PD  (AX), Z6, Z0
 	VMOVUPD      Z0, (AX)
@@ -6603,11 +6791,11 @@ done420:
 	VMOVUPD.Z    320(AX), K1, Z0
 	VFMADD213PD  Z0, Z6, Z5
 	VMOVUPD      Z5, K1, 320(AX)
-	JMP          covered394
+	JMP          covered405
 
-wider418:
+wider429:
 	CMPQ   SI, $0x00000038
-	JG     wider421
+	JG     wider432
 	SUBQ   $0x00000030, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6624,9 +6812,9 @@ wider418:
 	VXORPD Z5, Z5, Z5
 	VXORPD Z6, Z6, Z6
 	CMPQ   SI, $0x00000001
-	JL     done423
+	JL     done434
 
-loop422:
+loop433:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6643,9 +6831,9 @@ loop422:
 	VFMADD231PD  Z8, Z7, Z6
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop422
+	JGE          loop433
 
-done423:
+done434:
 	VBROADCASTSD alpha+8(FP), Z7
 	VFMADD213PD  (AX), Z7, Z0
 	VMOVUPD      Z0, (AX)
@@ -6662,9 +6850,9 @@ done423:
 	VMOVUPD.Z    384(AX), K1, Z0
 	VFMADD213PD  Z0, Z7, Z6
 	VMOVUPD      Z6, K1, 384(AX)
-	JMP          covered394
+	JMP          covered405
 
-wider421:
+wider432:
 	SUBQ   $0x00000038, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6682,9 +6870,9 @@ wider421:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000001
-	JL     done426
+	JL     done437
 
-loop425:
+loop436:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6702,9 +6890,9 @@ loop425:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop425
+	JGE          loop436
 
-done426:
+done437:
 	VBROADCASTSD alpha+8(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -6724,7 +6912,7 @@ done426:
 	VFMADD213PD  Z0, Z8, Z7
 	VMOVUPD      Z7, K1, 448(AX)
 
-covered394:
+covered405:
 	VZEROUPPER
 	RET
 
@@ -6740,16 +6928,16 @@ TEXT ·gemmAVX512(SB), NOSPLIT, $0-88
 	SHLQ $0x03, DX
 	MOVQ cols+80(FP), BX
 	CMPQ BX, $0x00000020
-	JL   done428
+	JL   done439
 
-loop427:
+loop438:
 	MOVQ rows+64(FP), SI
 	MOVQ a+24(FP), DI
 	MOVQ AX, R8
 	CMPQ SI, $0x00000006
-	JL   done430
+	JL   done441
 
-loop429:
+loop440:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6785,9 +6973,9 @@ loop429:
 	MOVQ   CX, R11
 	MOVQ   inner+72(FP), R12
 	CMPQ   R12, $0x00000001
-	JL     done432
+	JL     done443
 
-loop431:
+loop442:
 	VMOVUPD      (R11), Z24
 	VMOVUPD      64(R11), Z25
 	VMOVUPD      128(R11), Z26
@@ -6827,9 +7015,9 @@ loop431:
 	ADDQ         aCol+40(FP), R10
 	SUBQ         $0x00000001, R12
 	CMPQ         R12, $0x00000001
-	JGE          loop431
+	JGE          loop442
 
-done432:
+done443:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (R8), Z24, Z0
 	VMOVUPD      Z0, (R8)
@@ -6887,13 +7075,13 @@ done432:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000006, SI
 	CMPQ         SI, $0x00000006
-	JGE          loop429
+	JGE          loop440
 
-done430:
+done441:
 	CMPQ SI, $0x00000004
-	JL   done434
+	JL   done445
 
-loop433:
+loop444:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6919,9 +7107,9 @@ loop433:
 	MOVQ   CX, R11
 	MOVQ   inner+72(FP), R12
 	CMPQ   R12, $0x00000001
-	JL     done436
+	JL     done447
 
-loop435:
+loop446:
 	VMOVUPD      (R11), Z16
 	VMOVUPD      64(R11), Z17
 	VMOVUPD      128(R11), Z18
@@ -6951,9 +7139,9 @@ loop435:
 	ADDQ         aCol+40(FP), R10
 	SUBQ         $0x00000001, R12
 	CMPQ         R12, $0x00000001
-	JGE          loop435
+	JGE          loop446
 
-done436:
+done447:
 	VBROADCASTSD alpha+16(FP), Z16
 	VFMADD213PD  (R8), Z16, Z0
 	VMOVUPD      Z0, (R8)
@@ -6993,13 +7181,13 @@ done436:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop433
+	JGE          loop444
 
-done434:
+done445:
 	CMPQ SI, $0x00000002
-	JL   done438
+	JL   done449
 
-loop437:
+loop448:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7014,9 +7202,9 @@ loop437:
 	MOVQ   CX, R10
 	MOVQ   inner+72(FP), R11
 	CMPQ   R11, $0x00000001
-	JL     done440
+	JL     done451
 
-loop439:
+loop450:
 	VMOVUPD      (R10), Z8
 	VMOVUPD      64(R10), Z9
 	VMOVUPD      128(R10), Z10
@@ -7035,9 +7223,9 @@ loop439:
 	ADDQ         aCol+40(FP), R9
 	SUBQ         $0x00000001, R11
 	CMPQ         R11, $0x00000001
-	JGE          loop439
+	JGE          loop450
 
-done440:
+done451:
 	VBROADCASTSD alpha+16(FP), Z8
 	VFMADD213PD  (R8), Z8, Z0
 	VMOVUPD      Z0, (R8)
@@ -7059,13 +7247,13 @@ done440:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop437
+	JGE          loop448
 
-done438:
+done449:
 	CMPQ SI, $0x00000001
-	JL   done442
+	JL   done453
 
-loop441:
+loop452:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7075,9 +7263,9 @@ loop441:
 	MOVQ   CX, R10
 	MOVQ   inner+72(FP), R11
 	CMPQ   R11, $0x00000001
-	JL     done444
+	JL     done455
 
-loop443:
+loop454:
 	VMOVUPD      (R10), Z4
 	VMOVUPD      64(R10), Z5
 	VMOVUPD      128(R10), Z6
@@ -7091,9 +7279,9 @@ loop443:
 	ADDQ         aCol+40(FP), R9
 	SUBQ         $0x00000001, R11
 	CMPQ         R11, $0x00000001
-	JGE          loop443
+	JGE          loop454
 
-done444:
+done455:
 	VBROADCASTSD alpha+16(FP), Z4
 	VFMADD213PD  (R8), Z4, Z0
 	VMOVUPD      Z0, (R8)
@@ -7106,20 +7294,20 @@ done444:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop441
+	JGE          loop452
 
-done442:
+done453:
 	ADDQ $0x00000100, AX
 	ADDQ $0x00000100, CX
 	SUBQ $0x00000020, BX
 	CMPQ BX, $0x00000020
-	JGE  loop427
+	JGE  loop438
 
-done428:
+done439:
 	TESTQ BX, BX
-	JZ    covered445
+	JZ    covered456
 	CMPQ  BX, $0x00000008
-	JG    wider446
+	JG    wider457
 	SUBQ  $0x00000000, BX
 	XORQ  SI, SI
 	BTSQ  BX, SI
@@ -7128,9 +7316,9 @@ done428:
 	MOVQ  rows+64(FP), BX
 	MOVQ  a+24(FP), SI
 	CMPQ  BX, $0x00000006
-	JL    done448
+	JL    done459
 
-loop447:
+loop458:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7148,9 +7336,9 @@ loop447:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done450
+	JL     done461
 
-loop449:
+loop460:
 	VMOVUPD.Z    (R9), K1, Z6
 	VBROADCASTSD (DI), Z7
 	VFMADD231PD  Z6, Z7, Z0
@@ -7169,9 +7357,9 @@ loop449:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop449
+	JGE          loop460
 
-done450:
+done461:
 	VBROADCASTSD alpha+16(FP), Z6
 	VMOVUPD.Z    (AX), K1, Z7
 	VFMADD213PD  Z7, Z6, Z0
@@ -7199,13 +7387,13 @@ done450:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop447
+	JGE          loop458
 
-done448:
+done459:
 	CMPQ BX, $0x00000004
-	JL   done452
+	JL   done463
 
-loop451:
+loop462:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7219,9 +7407,9 @@ loop451:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done454
+	JL     done465
 
-loop453:
+loop464:
 	VMOVUPD.Z    (R9), K1, Z4
 	VBROADCASTSD (DI), Z5
 	VFMADD231PD  Z4, Z5, Z0
@@ -7236,9 +7424,9 @@ loop453:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop453
+	JGE          loop464
 
-done454:
+done465:
 	VBROADCASTSD alpha+16(FP), Z4
 	VMOVUPD.Z    (AX), K1, Z5
 	VFMADD213PD  Z5, Z4, Z0
@@ -7258,13 +7446,13 @@ done454:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop451
+	JGE          loop462
 
-done452:
+done463:
 	CMPQ BX, $0x00000002
-	JL   done456
+	JL   done467
 
-loop455:
+loop466:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	MOVQ   SI, DI
@@ -7273,9 +7461,9 @@ loop455:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done458
+	JL     done469
 
-loop457:
+loop468:
 	VMOVUPD.Z    (R8), K1, Z2
 	VBROADCASTSD (DI), Z3
 	VFMADD231PD  Z2, Z3, Z0
@@ -7285,9 +7473,9 @@ loop457:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop457
+	JGE          loop468
 
-done458:
+done469:
 	VBROADCASTSD alpha+16(FP), Z2
 	VMOVUPD.Z    (AX), K1, Z3
 	VFMADD213PD  Z3, Z2, Z0
@@ -7299,22 +7487,22 @@ done458:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop455
+	JGE          loop466
 
-done456:
+done467:
 	CMPQ BX, $0x00000001
-	JL   done460
+	JL   done471
 
-loop459:
+loop470:
 	VXORPD Z0, Z0, Z0
 	MOVQ   SI, DI
 	ADDQ   DX, SI
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done462
+	JL     done473
 
-loop461:
+loop472:
 	VMOVUPD.Z    (R8), K1, Z1
 	VBROADCASTSD (DI), Z2
 	VFMADD231PD  Z1, Z2, Z0
@@ -7322,9 +7510,9 @@ loop461:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop461
+	JGE          loop472
 
-done462:
+done473:
 	VBROADCASTSD alpha+16(FP), Z1
 	VMOVUPD.Z    (AX), K1, Z2
 	VFMADD213PD  Z2, Z1, Z0
@@ -7332,14 +7520,14 @@ done462:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop459
+	JGE          loop470
 
-done460:
-	JMP covered445
+done471:
+	JMP covered456
 
-wider446:
+wider457:
 	CMPQ  BX, $0x00000010
-	JG    wider463
+	JG    wider474
 	SUBQ  $0x00000008, BX
 	XORQ  SI, SI
 	BTSQ  BX, SI
@@ -7348,9 +7536,9 @@ wider446:
 	MOVQ  rows+64(FP), BX
 	MOVQ  a+24(FP), SI
 	CMPQ  BX, $0x00000006
-	JL    done465
+	JL    done476
 
-loop464:
+loop475:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7374,9 +7562,9 @@ loop464:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done467
+	JL     done478
 
-loop466:
+loop477:
 	VMOVUPD      (R9), Z12
 	VMOVUPD.Z    64(R9), K1, Z13
 	VBROADCASTSD (DI), Z14
@@ -7402,9 +7590,9 @@ loop466:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop466
+	JGE          loop477
 
-done467:
+done478:
 	VBROADCASTSD alpha+16(FP), Z12
 	VFMADD213PD  (AX), Z12, Z0
 	VMOVUPD      Z0, (AX)
@@ -7444,13 +7632,13 @@ done467:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop464
+	JGE          loop475
 
-done465:
+done476:
 	CMPQ BX, $0x00000004
-	JL   done469
+	JL   done480
 
-loop468:
+loop479:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7468,9 +7656,9 @@ loop468:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done471
+	JL     done482
 
-loop470:
+loop481:
 	VMOVUPD      (R9), Z8
 	VMOVUPD.Z    64(R9), K1, Z9
 	VBROADCASTSD (DI), Z10
@@ -7490,9 +7678,9 @@ loop470:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop470
+	JGE          loop481
 
-done471:
+done482:
 	VBROADCASTSD alpha+16(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -7520,13 +7708,13 @@ done471:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop468
+	JGE          loop479
 
-done469:
+done480:
 	CMPQ BX, $0x00000002
-	JL   done473
+	JL   done484
 
-loop472:
+loop483:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7537,9 +7725,9 @@ loop472:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done475
+	JL     done486
 
-loop474:
+loop485:
 	VMOVUPD      (R8), Z4
 	VMOVUPD.Z    64(R8), K1, Z5
 	VBROADCASTSD (DI), Z6
@@ -7552,9 +7740,9 @@ loop474:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop474
+	JGE          loop485
 
-done475:
+done486:
 	VBROADCASTSD alpha+16(FP), Z4
 	VFMADD213PD  (AX), Z4, Z0
 	VMOVUPD      Z0, (AX)
@@ -7570,13 +7758,13 @@ done475:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop472
+	JGE          loop483
 
-done473:
+done484:
 	CMPQ BX, $0x00000001
-	JL   done477
+	JL   done488
 
-loop476:
+loop487:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	MOVQ   SI, DI
@@ -7584,9 +7772,9 @@ loop476:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done479
+	JL     done490
 
-loop478:
+loop489:
 	VMOVUPD      (R8), Z2
 	VMOVUPD.Z    64(R8), K1, Z3
 	VBROADCASTSD (DI), Z4
@@ -7596,9 +7784,9 @@ loop478:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop478
+	JGE          loop489
 
-done479:
+done490:
 	VBROADCASTSD alpha+16(FP), Z2
 	VFMADD213PD  (AX), Z2, Z0
 	VMOVUPD      Z0, (AX)
@@ -7608,14 +7796,14 @@ done479:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop476
+	JGE          loop487
 
-done477:
-	JMP covered445
+done488:
+	JMP covered456
 
-wider463:
+wider474:
 	CMPQ  BX, $0x00000018
-	JG    wider480
+	JG    wider491
 	SUBQ  $0x00000010, BX
 	XORQ  SI, SI
 	BTSQ  BX, SI
@@ -7624,9 +7812,9 @@ wider463:
 	MOVQ  rows+64(FP), BX
 	MOVQ  a+24(FP), SI
 	CMPQ  BX, $0x00000006
-	JL    done482
+	JL    done493
 
-loop481:
+loop492:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7656,9 +7844,9 @@ loop481:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done484
+	JL     done495
 
-loop483:
+loop494:
 	VMOVUPD      (R9), Z18
 	VMOVUPD      64(R9), Z19
 	VMOVUPD.Z    128(R9), K1, Z20
@@ -7691,9 +7879,9 @@ loop483:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop483
+	JGE          loop494
 
-done484:
+done495:
 	VBROADCASTSD alpha+16(FP), Z18
 	VFMADD213PD  (AX), Z18, Z0
 	VMOVUPD      Z0, (AX)
@@ -7745,13 +7933,13 @@ done484:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop481
+	JGE          loop492
 
-done482:
+done493:
 	CMPQ BX, $0x00000004
-	JL   done486
+	JL   done497
 
-loop485:
+loop496:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7773,9 +7961,9 @@ loop485:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done488
+	JL     done499
 
-loop487:
+loop498:
 	VMOVUPD      (R9), Z12
 	VMOVUPD      64(R9), Z13
 	VMOVUPD.Z    128(R9), K1, Z14
@@ -7800,9 +7988,9 @@ loop487:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop487
+	JGE          loop498
 
-done488:
+done499:
 	VBROADCASTSD alpha+16(FP), Z12
 	VFMADD213PD  (AX), Z12, Z0
 	VMOVUPD      Z0, (AX)
@@ -7838,13 +8026,13 @@ done488:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop485
+	JGE          loop496
 
-done486:
+done497:
 	CMPQ BX, $0x00000002
-	JL   done490
+	JL   done501
 
-loop489:
+loop500:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7857,9 +8045,9 @@ loop489:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done492
+	JL     done503
 
-loop491:
+loop502:
 	VMOVUPD      (R8), Z6
 	VMOVUPD      64(R8), Z7
 	VMOVUPD.Z    128(R8), K1, Z8
@@ -7875,9 +8063,9 @@ loop491:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop491
+	JGE          loop502
 
-done492:
+done503:
 	VBROADCASTSD alpha+16(FP), Z6
 	VFMADD213PD  (AX), Z6, Z0
 	VMOVUPD      Z0, (AX)
@@ -7897,13 +8085,13 @@ done492:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop489
+	JGE          loop500
 
-done490:
+done501:
 	CMPQ BX, $0x00000001
-	JL   done494
+	JL   done505
 
-loop493:
+loop504:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7912,9 +8100,9 @@ loop493:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done496
+	JL     done507
 
-loop495:
+loop506:
 	VMOVUPD      (R8), Z3
 	VMOVUPD      64(R8), Z4
 	VMOVUPD.Z    128(R8), K1, Z5
@@ -7926,9 +8114,9 @@ loop495:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop495
+	JGE          loop506
 
-done496:
+done507:
 	VBROADCASTSD alpha+16(FP), Z3
 	VFMADD213PD  (AX), Z3, Z0
 	VMOVUPD      Z0, (AX)
@@ -7940,12 +8128,12 @@ done496:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop493
+	JGE          loop504
 
-done494:
-	JMP covered445
+done505:
+	JMP covered456
 
-wider480:
+wider491:
 	SUBQ  $0x00000018, BX
 	XORQ  SI, SI
 	BTSQ  BX, SI
@@ -7954,9 +8142,9 @@ wider480:
 	MOVQ  rows+64(FP), BX
 	MOVQ  a+24(FP), SI
 	CMPQ  BX, $0x00000006
-	JL    done499
+	JL    done510
 
-loop498:
+loop509:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7992,9 +8180,9 @@ loop498:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done501
+	JL     done512
 
-loop500:
+loop511:
 	VMOVUPD      (R9), Z24
 	VMOVUPD      64(R9), Z25
 	VMOVUPD      128(R9), Z26
@@ -8034,9 +8222,9 @@ loop500:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop500
+	JGE          loop511
 
-done501:
+done512:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -8100,13 +8288,13 @@ done501:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop498
+	JGE          loop509
 
-done499:
+done510:
 	CMPQ BX, $0x00000004
-	JL   done503
+	JL   done514
 
-loop502:
+loop513:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8132,9 +8320,9 @@ loop502:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done505
+	JL     done516
 
-loop504:
+loop515:
 	VMOVUPD      (R9), Z16
 	VMOVUPD      64(R9), Z17
 	VMOVUPD      128(R9), Z18
@@ -8164,9 +8352,9 @@ loop504:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop504
+	JGE          loop515
 
-done505:
+done516:
 	VBROADCASTSD alpha+16(FP), Z16
 	VFMADD213PD  (AX), Z16, Z0
 	VMOVUPD      Z0, (AX)
@@ -8210,13 +8398,13 @@ done505:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop502
+	JGE          loop513
 
-done503:
+done514:
 	CMPQ BX, $0x00000002
-	JL   done507
+	JL   done518
 
-loop506:
+loop517:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8231,9 +8419,9 @@ loop506:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done509
+	JL     done520
 
-loop508:
+loop519:
 	VMOVUPD      (R8), Z8
 	VMOVUPD      64(R8), Z9
 	VMOVUPD      128(R8), Z10
@@ -8252,9 +8440,9 @@ loop508:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop508
+	JGE          loop519
 
-done509:
+done520:
 	VBROADCASTSD alpha+16(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -8278,13 +8466,13 @@ done509:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop506
+	JGE          loop517
 
-done507:
+done518:
 	CMPQ BX, $0x00000001
-	JL   done511
+	JL   done522
 
-loop510:
+loop521:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8294,9 +8482,9 @@ loop510:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done513
+	JL     done524
 
-loop512:
+loop523:
 	VMOVUPD      (R8), Z4
 	VMOVUPD      64(R8), Z5
 	VMOVUPD      128(R8), Z6
@@ -8310,9 +8498,9 @@ loop512:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop512
+	JGE          loop523
 
-done513:
+done524:
 	VBROADCASTSD alpha+16(FP), Z4
 	VFMADD213PD  (AX), Z4, Z0
 	VMOVUPD      Z0, (AX)
@@ -8326,10 +8514,10 @@ done513:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop510
+	JGE          loop521
 
-done511:
-covered445:
+done522:
+covered456:
 	VZEROUPPER
 	RET
 
@@ -8343,9 +8531,9 @@ TEXT ·sweepAVX512(SB), NOSPLIT, $0-56
 	MOVQ carry+32(FP), BX
 	MOVQ cols+48(FP), SI
 	CMPQ SI, $0x00000020
-	JL   done515
+	JL   done526
 
-loop514:
+loop525:
 	VMOVUPD (BX), Z0
 	VMOVUPD 64(BX), Z1
 	VMOVUPD 128(BX), Z2
@@ -8355,9 +8543,9 @@ loop514:
 	MOVQ    weights+40(FP), R9
 	MOVQ    rows+24(FP), R10
 	CMPQ    R10, $0x00000001
-	JL      done517
+	JL      done528
 
-loop516:
+loop527:
 	VBROADCASTSD (R9), Z4
 	VBROADCASTSD 8(R9), Z5
 	VBROADCASTSD 16(R9), Z6
@@ -8386,9 +8574,9 @@ loop516:
 	ADDQ         DX, R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop516
+	JGE          loop527
 
-done517:
+done528:
 	VMOVUPD Z0, (BX)
 	VMOVUPD Z1, 64(BX)
 	VMOVUPD Z2, 128(BX)
@@ -8398,13 +8586,13 @@ done517:
 	ADDQ    $0x00000100, BX
 	SUBQ    $0x00000020, SI
 	CMPQ    SI, $0x00000020
-	JGE     loop514
+	JGE     loop525
 
-done515:
+done526:
 	TESTQ     SI, SI
-	JZ        covered518
+	JZ        covered529
 	CMPQ      SI, $0x00000008
-	JG        wider519
+	JG        wider530
 	SUBQ      $0x00000000, SI
 	XORQ      DI, DI
 	BTSQ      SI, DI
@@ -8415,9 +8603,9 @@ done515:
 	MOVQ      weights+40(FP), SI
 	MOVQ      rows+24(FP), DI
 	CMPQ      DI, $0x00000001
-	JL        done521
+	JL        done532
 
-loop520:
+loop531:
 	VBROADCASTSD (SI), Z1
 	VBROADCASTSD 8(SI), Z2
 	VBROADCASTSD 16(SI), Z3
@@ -8431,15 +8619,15 @@ loop520:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop520
+	JGE          loop531
 
-done521:
+done532:
 	VMOVUPD Z0, K1, (BX)
-	JMP     covered518
+	JMP     covered529
 
-wider519:
+wider530:
 	CMPQ      SI, $0x00000010
-	JG        wider522
+	JG        wider533
 	SUBQ      $0x00000008, SI
 	XORQ      DI, DI
 	BTSQ      SI, DI
@@ -8451,9 +8639,9 @@ wider519:
 	MOVQ      weights+40(FP), SI
 	MOVQ      rows+24(FP), DI
 	CMPQ      DI, $0x00000001
-	JL        done524
+	JL        done535
 
-loop523:
+loop534:
 	VBROADCASTSD (SI), Z2
 	VBROADCASTSD 8(SI), Z3
 	VBROADCASTSD 16(SI), Z4
@@ -8472,16 +8660,16 @@ loop523:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop523
+	JGE          loop534
 
-done524:
+done535:
 	VMOVUPD Z0, (BX)
 	VMOVUPD Z1, K1, 64(BX)
-	JMP     covered518
+	JMP     covered529
 
-wider522:
+wider533:
 	CMPQ      SI, $0x00000018
-	JG        wider525
+	JG        wider536
 	SUBQ      $0x00000010, SI
 	XORQ      DI, DI
 	BTSQ      SI, DI
@@ -8494,9 +8682,9 @@ wider522:
 	MOVQ      weights+40(FP), SI
 	MOVQ      rows+24(FP), DI
 	CMPQ      DI, $0x00000001
-	JL        done527
+	JL        done538
 
-loop526:
+loop537:
 	VBROADCASTSD (SI), Z3
 	VBROADCASTSD 8(SI), Z4
 	VBROADCASTSD 16(SI), Z5
@@ -8520,15 +8708,15 @@ loop526:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop526
+	JGE          loop537
 
-done527:
+done538:
 	VMOVUPD Z0, (BX)
 	VMOVUPD Z1, 64(BX)
 	VMOVUPD Z2, K1, 128(BX)
-	JMP     covered518
+	JMP     covered529
 
-wider525:
+wider536:
 	SUBQ      $0x00000018, SI
 	XORQ      DI, DI
 	BTSQ      SI, DI
@@ -8542,9 +8730,9 @@ wider525:
 	MOVQ      weights+40(FP), SI
 	MOVQ      rows+24(FP), DI
 	CMPQ      DI, $0x00000001
-	JL        done530
+	JL        done541
 
-loop529:
+loop540:
 	VBROADCASTSD (SI), Z4
 	VBROADCASTSD 8(SI), Z5
 	VBROADCASTSD 16(SI), Z6
@@ -8573,15 +8761,15 @@ loop529:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop529
+	JGE          loop540
 
-done530:
+done541:
 	VMOVUPD Z0, (BX)
 	VMOVUPD Z1, 64(BX)
 	VMOVUPD Z2, 128(BX)
 	VMOVUPD Z3, K1, 192(BX)
 
-covered518:
+covered529:
 	VZEROUPPER
 	RET
 
@@ -8597,9 +8785,9 @@ TEXT ·screenAVX512(SB), NOSPLIT, $0-64
 	VMOVD        SI, X0
 	VBROADCASTSS X0, Z0
 	CMPQ         CX, $0x00000008
-	JL           done532
+	JL           done543
 
-loop531:
+loop542:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
@@ -8622,9 +8810,9 @@ loop531:
 	MOVQ   x+16(FP), R9
 	MOVQ   cols+48(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done534
+	JL     done545
 
-loop533:
+loop544:
 	VBROADCASTSS (R9), Z9
 	VFMADD231PS  (SI), Z9, Z1
 	VFMADD231PS  (SI)(DX*1), Z9, Z2
@@ -8640,9 +8828,9 @@ loop533:
 	ADDQ         $0x40, R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop533
+	JGE          loop544
 
-done534:
+done545:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -8697,13 +8885,13 @@ done534:
 	ADDQ    $0x00000200, BX
 	SUBQ    $0x00000008, CX
 	CMPQ    CX, $0x00000008
-	JGE     loop531
+	JGE     loop542
 
-done532:
+done543:
 	CMPQ CX, $0x00000004
-	JL   done536
+	JL   done547
 
-loop535:
+loop546:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
@@ -8717,9 +8905,9 @@ loop535:
 	MOVQ   x+16(FP), R8
 	MOVQ   cols+48(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done538
+	JL     done549
 
-loop537:
+loop548:
 	VBROADCASTSS (R8), Z5
 	VFMADD231PS  (SI), Z5, Z1
 	VFMADD231PS  (SI)(DX*1), Z5, Z2
@@ -8730,9 +8918,9 @@ loop537:
 	ADDQ         $0x40, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop537
+	JGE          loop548
 
-done538:
+done549:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -8763,13 +8951,13 @@ done538:
 	ADDQ    $0x00000100, BX
 	SUBQ    $0x00000004, CX
 	CMPQ    CX, $0x00000004
-	JGE     loop535
+	JGE     loop546
 
-done536:
+done547:
 	CMPQ CX, $0x00000002
-	JL   done540
+	JL   done551
 
-loop539:
+loop550:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	MOVQ   AX, SI
@@ -8778,9 +8966,9 @@ loop539:
 	MOVQ   x+16(FP), DI
 	MOVQ   cols+48(FP), R8
 	CMPQ   R8, $0x00000001
-	JL     done542
+	JL     done553
 
-loop541:
+loop552:
 	VBROADCASTSS (DI), Z3
 	VFMADD231PS  (SI), Z3, Z1
 	VFMADD231PS  (SI)(DX*1), Z3, Z2
@@ -8788,9 +8976,9 @@ loop541:
 	ADDQ         $0x40, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop541
+	JGE          loop552
 
-done542:
+done553:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -8809,31 +8997,31 @@ done542:
 	ADDQ    $0x00000080, BX
 	SUBQ    $0x00000002, CX
 	CMPQ    CX, $0x00000002
-	JGE     loop539
+	JGE     loop550
 
-done540:
+done551:
 	CMPQ CX, $0x00000001
-	JL   done544
+	JL   done555
 
-loop543:
+loop554:
 	VXORPD Z1, Z1, Z1
 	MOVQ   AX, SI
 	ADDQ   DX, AX
 	MOVQ   x+16(FP), DI
 	MOVQ   cols+48(FP), R8
 	CMPQ   R8, $0x00000001
-	JL     done546
+	JL     done557
 
-loop545:
+loop556:
 	VBROADCASTSS (DI), Z2
 	VFMADD231PS  (SI), Z2, Z1
 	ADDQ         $0x04, DI
 	ADDQ         $0x40, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop545
+	JGE          loop556
 
-done546:
+done557:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -8846,9 +9034,9 @@ done546:
 	ADDQ    $0x00000040, BX
 	SUBQ    $0x00000001, CX
 	CMPQ    CX, $0x00000001
-	JGE     loop543
+	JGE     loop554
 
-done544:
+done555:
 	VSHUFF32X4 $0x4e, Z0, Z0, Z1
 	VMAXPS     Z1, Z0, Z0
 	VSHUFF32X4 $0xb1, Z0, Z0, Z1
@@ -8861,7 +9049,7 @@ done544:
 	XORQ       CX, CX
 	SHRQ       $0x02, BX
 
-find547:
+find558:
 	SUBQ    $0x10, BX
 	VCMPPS  $0x00, (AX)(BX*4), Z0, K1
 	KMOVW   K1, DX
@@ -8869,7 +9057,7 @@ find547:
 	LEAQ    (DX)(BX*1), DX
 	CMOVQCC DX, CX
 	TESTQ   BX, BX
-	JG      find547
+	JG      find558
 	MOVQ    CX, row+56(FP)
 	VZEROUPPER
 	RET
@@ -8888,9 +9076,9 @@ TEXT ·spreadRowsAVX512(SB), NOSPLIT, $8-72
 	VBROADCASTSD X0, Z0
 	MOVQ         rows+40(FP), DI
 	CMPQ         DI, $0x00000004
-	JL           done549
+	JL           done560
 
-loop548:
+loop559:
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
@@ -8920,9 +9108,9 @@ loop548:
 	MOVQ    cols+64(FP), R15
 	XORQ    R14, R14
 	CMPQ    R15, $0x00000008
-	JL      done551
+	JL      done562
 
-loop550:
+loop561:
 	VMOVUPD     (R8)(R14*8), Z9
 	VMOVUPD     (R9)(R14*8), Z10
 	VMOVUPD     (R10)(R14*8), Z11
@@ -8944,11 +9132,11 @@ loop550:
 	ADDQ        $0x08, R14
 	SUBQ        $0x00000008, R15
 	CMPQ        R15, $0x00000008
-	JGE         loop550
+	JGE         loop561
 
-done551:
+done562:
 	TESTQ       R15, R15
-	JZ          spread552
+	JZ          spread563
 	XORQ        BP, BP
 	BTSQ        R15, BP
 	DECQ        BP
@@ -8972,7 +9160,7 @@ done551:
 	VANDPD      Z0, Z11, Z11
 	VFMADD231PD Z10, Z11, Z8
 
-spread552:
+spread563:
 	VEXTRACTF64X4 $0x01, Z1, Y9
 	VADDPD        Y9, Y1, Y1
 	VEXTRACTF64X4 $0x01, Z2, Y9
@@ -9005,9 +9193,9 @@ spread552:
 	ADDQ          $0x20, CX
 	SUBQ          $0x00000004, DI
 	CMPQ          DI, $0x00000004
-	JGE           loop548
+	JGE           loop559
 
-done549:
+done560:
 	VZEROUPPER
 	RET
 
@@ -9043,9 +9231,9 @@ TEXT ·spreadBandAVX512(SB), NOSPLIT, $0-56
 	MOVQ         cols+48(FP), CX
 	XORQ         AX, AX
 	CMPQ         CX, $0x00000008
-	JL           done554
+	JL           done565
 
-loop553:
+loop564:
 	VMOVUPD      (DX)(AX*8), Z9
 	VMOVUPD      (BX)(AX*8), Z10
 	VMOVUPD      (SI)(AX*8), Z11
@@ -9087,11 +9275,11 @@ loop553:
 	ADDQ         $0x08, AX
 	SUBQ         $0x00000008, CX
 	CMPQ         CX, $0x00000008
-	JGE          loop553
+	JGE          loop564
 
-done554:
+done565:
 	TESTQ        CX, CX
-	JZ           spread555
+	JZ           spread566
 	XORQ         R12, R12
 	BTSQ         CX, R12
 	DECQ         R12
@@ -9135,7 +9323,7 @@ done554:
 	VMOVUPD      Z11, K1, (SI)(AX*8)
 	VMOVUPD      Z12, K1, (DI)(AX*8)
 
-spread555:
+spread566:
 	MOVQ          center+0(FP), AX
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y0, Y1, Y1
@@ -9171,6 +9359,198 @@ spread555:
 	VZEROUPPER
 	RET
 
+// func signsAVX512(x *float64, y *float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·signsAVX512(SB), NOSPLIT, $0-24
+	MOVQ         $0x7fffffffffffffff, AX
+	VMOVQ        AX, X0
+	VBROADCASTSD X0, Z0
+	MOVQ         $0x3ff0000000000000, AX
+	VMOVQ        AX, X1
+	VBROADCASTSD X1, Z1
+	VXORPD       Z2, Z2, Z2
+	MOVQ         x+0(FP), AX
+	MOVQ         y+8(FP), CX
+	MOVQ         n+16(FP), DX
+	CMPQ         DX, $0x00000020
+	JL           done568
+
+loop567:
+	VADDPD  (AX), Z2, Z3
+	VANDNPD Z3, Z0, Z3
+	VORPD   Z1, Z3, Z3
+	VMOVUPD Z3, (CX)
+	VADDPD  64(AX), Z2, Z3
+	VANDNPD Z3, Z0, Z3
+	VORPD   Z1, Z3, Z3
+	VMOVUPD Z3, 64(CX)
+	VADDPD  128(AX), Z2, Z3
+	VANDNPD Z3, Z0, Z3
+	VORPD   Z1, Z3, Z3
+	VMOVUPD Z3, 128(CX)
+	VADDPD  192(AX), Z2, Z3
+	VANDNPD Z3, Z0, Z3
+	VORPD   Z1, Z3, Z3
+	VMOVUPD Z3, 192(CX)
+	ADDQ    $0x00000100, AX
+	ADDQ    $0x00000100, CX
+	SUBQ    $0x00000020, DX
+	CMPQ    DX, $0x00000020
+	JGE     loop567
+
+done568:
+	CMPQ DX, $0x00000008
+	JL   done570
+
+loop569:
+	VADDPD  (AX), Z2, Z3
+	VANDNPD Z3, Z0, Z3
+	VORPD   Z1, Z3, Z3
+	VMOVUPD Z3, (CX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	SUBQ    $0x00000008, DX
+	CMPQ    DX, $0x00000008
+	JGE     loop569
+
+done570:
+	TESTQ     DX, DX
+	JZ        done571
+	XORQ      BX, BX
+	BTSQ      DX, BX
+	DECQ      BX
+	KMOVW     BX, K1
+	VMOVUPD.Z (AX), K1, Z3
+	VADDPD    Z3, Z2, Z2
+	VANDNPD   Z2, Z0, Z2
+	VORPD     Z1, Z2, Z2
+	VMOVUPD   Z2, K1, (CX)
+
+done571:
+	VZEROUPPER
+	RET
+
+// func productAVX512(a float64, dst *float64, x *float64, y *float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·productAVX512(SB), NOSPLIT, $0-40
+	VBROADCASTSD a+0(FP), Z0
+	MOVQ         dst+8(FP), AX
+	MOVQ         x+16(FP), CX
+	MOVQ         y+24(FP), DX
+	MOVQ         n+32(FP), SI
+	XORQ         BX, BX
+	CMPQ         SI, $0x00000008
+	JL           done574
+
+loop573:
+	VMULPD  (CX)(BX*8), Z0, Z1
+	VMULPD  (DX)(BX*8), Z1, Z1
+	VMOVUPD Z1, (AX)(BX*8)
+	ADDQ    $0x08, BX
+	SUBQ    $0x00000008, SI
+	CMPQ    SI, $0x00000008
+	JGE     loop573
+
+done574:
+	TESTQ     SI, SI
+	JZ        done572
+	XORQ      DI, DI
+	BTSQ      SI, DI
+	DECQ      DI
+	KMOVW     DI, K1
+	VMOVUPD.Z (CX)(BX*8), K1, Z1
+	VMULPD    Z1, Z0, Z0
+	VMOVUPD.Z (DX)(BX*8), K1, Z1
+	VMULPD    Z1, Z0, Z0
+	VMOVUPD   Z0, K1, (AX)(BX*8)
+
+done572:
+	VZEROUPPER
+	RET
+
+// func thresholdAVX512(value *float64, open *float64, slope *float64, radius *float64, shift float64, widening float64, n int) (sum float64, left float64)
+// Requires: AVX, AVX512DQ, AVX512F, SSE2
+TEXT ·thresholdAVX512(SB), NOSPLIT, $0-72
+	MOVQ         value+0(FP), AX
+	MOVQ         open+8(FP), CX
+	MOVQ         slope+16(FP), DX
+	MOVQ         radius+24(FP), BX
+	VBROADCASTSD shift+32(FP), Z0
+	VBROADCASTSD widening+40(FP), Z1
+	MOVQ         $0x7fffffffffffffff, SI
+	VMOVQ        SI, X2
+	VBROADCASTSD X2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	MOVQ         n+48(FP), DI
+	XORQ         SI, SI
+	CMPQ         DI, $0x00000008
+	JL           done577
+
+loop576:
+	VMOVUPD   (CX)(SI*8), Z8
+	VMOVUPD   (AX)(SI*8), Z9
+	VADDPD    (DX)(SI*8), Z0, Z5
+	VADDPD    (BX)(SI*8), Z1, Z6
+	VANDPD    Z2, Z5, Z7
+	VCMPPD    $0x1d, Z6, Z7, K1
+	VMOVAPD.Z Z8, K1, Z7
+	VSUBPD    Z7, Z8, Z8
+	VANDNPD   Z5, Z2, Z5
+	VORPD     Z7, Z5, Z5
+	VSUBPD    Z5, Z9, Z9
+	VADDPD    Z9, Z3, Z3
+	VADDPD    Z8, Z4, Z4
+	VMOVUPD   Z9, (AX)(SI*8)
+	VMOVUPD   Z8, (CX)(SI*8)
+	ADDQ      $0x08, SI
+	SUBQ      $0x00000008, DI
+	CMPQ      DI, $0x00000008
+	JGE       loop576
+
+done577:
+	TESTQ     DI, DI
+	JZ        done575
+	XORQ      R8, R8
+	BTSQ      DI, R8
+	DECQ      R8
+	KMOVW     R8, K1
+	VMOVUPD.Z (CX)(SI*8), K1, Z5
+	VMOVUPD.Z (AX)(SI*8), K1, Z6
+	VMOVUPD.Z (DX)(SI*8), K1, Z7
+	VADDPD    Z7, Z0, Z0
+	VMOVUPD.Z (BX)(SI*8), K1, Z7
+	VADDPD    Z7, Z1, Z1
+	VANDPD    Z2, Z0, Z7
+	VCMPPD    $0x1d, Z1, Z7, K2
+	VMOVAPD.Z Z5, K2, Z7
+	VSUBPD    Z7, Z5, Z5
+	VANDNPD   Z0, Z2, Z0
+	VORPD     Z7, Z0, Z0
+	VSUBPD    Z0, Z6, Z6
+	VADDPD    Z6, Z3, Z3
+	VADDPD    Z5, Z4, Z4
+	VMOVUPD   Z6, K1, (AX)(SI*8)
+	VMOVUPD   Z5, K1, (CX)(SI*8)
+
+done575:
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y0, Y3, Y3
+	VEXTRACTF128  $0x01, Y3, X0
+	VADDPD        X0, X3, X3
+	VUNPCKHPD     X3, X3, X0
+	VADDSD        X0, X3, X3
+	MOVSD         X3, sum+56(FP)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y0, Y4, Y4
+	VEXTRACTF128  $0x01, Y4, X0
+	VADDPD        X0, X4, X4
+	VUNPCKHPD     X4, X4, X0
+	VADDSD        X0, X4, X4
+	MOVSD         X4, left+64(FP)
+	VZEROUPPER
+	RET
+
 // func penalty3AVX512(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64
 // Requires: AVX, AVX512DQ, AVX512F, FMA3, SSE2
 TEXT ·penalty3AVX512(SB), NOSPLIT, $0-80
@@ -9184,7 +9564,7 @@ TEXT ·penalty3AVX512(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum556:
+sum578:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -9212,7 +9592,7 @@ sum556:
 	VXORPD       Z5, Z5, Z5
 	XORQ         R9, R9
 
-across558:
+across580:
 	VMULPD        (SI)(R9*1), Z2, Z6
 	VFMADD231PD   (DI)(R9*1), Z3, Z6
 	VFMADD231PD   (R8)(R9*1), Z4, Z6
@@ -9220,7 +9600,7 @@ across558:
 	VFMADD231PD   Z6, Z6, Z5
 	ADDQ          $0x40, R9
 	CMPQ          R9, CX
-	JL            across558
+	JL            across580
 	VEXTRACTF64X4 $0x01, Z5, Y6
 	VADDPD        Y6, Y5, Y5
 	VEXTRACTF128  $0x01, Y5, X6
@@ -9235,7 +9615,7 @@ across558:
 	VMOVSD        X5, (R9)(BX*8)
 	VXORPD        X6, X6, X6
 	VUCOMISD      X6, X5
-	JLS           next557
+	JLS           next579
 	VFMADD231SD   X5, X5, X1
 	VBROADCASTSD  X5, Z5
 	MOVQ          dst+0(FP), R9
@@ -9245,7 +9625,7 @@ across558:
 	ADDQ          R9, R8
 	XORQ          R9, R9
 
-across559:
+across581:
 	VMULPD       (DX)(R9*1), Z5, Z6
 	VMOVUPD      (SI)(R9*1), Z7
 	VFNMADD231PD Z6, Z2, Z7
@@ -9258,13 +9638,13 @@ across559:
 	VMOVUPD      Z7, (R8)(R9*1)
 	ADDQ         $0x40, R9
 	CMPQ         R9, CX
-	JL           across559
+	JL           across581
 
-next557:
+next579:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum556
+	JL    sum578
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -9282,7 +9662,7 @@ TEXT ·penalty5AVX512(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum560:
+sum582:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -9326,7 +9706,7 @@ sum560:
 	VXORPD       Z7, Z7, Z7
 	XORQ         R11, R11
 
-across562:
+across584:
 	VMULPD        (SI)(R11*1), Z2, Z8
 	VFMADD231PD   (DI)(R11*1), Z3, Z8
 	VFMADD231PD   (R8)(R11*1), Z4, Z8
@@ -9336,7 +9716,7 @@ across562:
 	VFMADD231PD   Z8, Z8, Z7
 	ADDQ          $0x40, R11
 	CMPQ          R11, CX
-	JL            across562
+	JL            across584
 	VEXTRACTF64X4 $0x01, Z7, Y8
 	VADDPD        Y8, Y7, Y7
 	VEXTRACTF128  $0x01, Y7, X8
@@ -9351,7 +9731,7 @@ across562:
 	VMOVSD        X7, (R11)(BX*8)
 	VXORPD        X8, X8, X8
 	VUCOMISD      X8, X7
-	JLS           next561
+	JLS           next583
 	VFMADD231SD   X7, X7, X1
 	VBROADCASTSD  X7, Z7
 	MOVQ          dst+0(FP), R11
@@ -9363,7 +9743,7 @@ across562:
 	ADDQ          R11, R10
 	XORQ          R11, R11
 
-across563:
+across585:
 	VMULPD       (DX)(R11*1), Z7, Z8
 	VMOVUPD      (SI)(R11*1), Z9
 	VFNMADD231PD Z8, Z2, Z9
@@ -9382,13 +9762,13 @@ across563:
 	VMOVUPD      Z9, (R10)(R11*1)
 	ADDQ         $0x40, R11
 	CMPQ         R11, CX
-	JL           across563
+	JL           across585
 
-next561:
+next583:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum560
+	JL    sum582
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -9406,7 +9786,7 @@ TEXT ·penalty7AVX512(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum564:
+sum586:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -9466,7 +9846,7 @@ sum564:
 	VXORPD       Z9, Z9, Z9
 	XORQ         R13, R13
 
-across566:
+across588:
 	VMULPD        (SI)(R13*1), Z2, Z10
 	VFMADD231PD   (DI)(R13*1), Z3, Z10
 	VFMADD231PD   (R8)(R13*1), Z4, Z10
@@ -9478,7 +9858,7 @@ across566:
 	VFMADD231PD   Z10, Z10, Z9
 	ADDQ          $0x40, R13
 	CMPQ          R13, CX
-	JL            across566
+	JL            across588
 	VEXTRACTF64X4 $0x01, Z9, Y10
 	VADDPD        Y10, Y9, Y9
 	VEXTRACTF128  $0x01, Y9, X10
@@ -9493,7 +9873,7 @@ across566:
 	VMOVSD        X9, (R13)(BX*8)
 	VXORPD        X10, X10, X10
 	VUCOMISD      X10, X9
-	JLS           next565
+	JLS           next587
 	VFMADD231SD   X9, X9, X1
 	VBROADCASTSD  X9, Z9
 	MOVQ          dst+0(FP), R13
@@ -9507,7 +9887,7 @@ across566:
 	ADDQ          R13, R12
 	XORQ          R13, R13
 
-across567:
+across589:
 	VMULPD       (DX)(R13*1), Z9, Z10
 	VMOVUPD      (SI)(R13*1), Z11
 	VFNMADD231PD Z10, Z2, Z11
@@ -9532,13 +9912,13 @@ across567:
 	VMOVUPD      Z11, (R12)(R13*1)
 	ADDQ         $0x40, R13
 	CMPQ         R13, CX
-	JL           across567
+	JL           across589
 
-next565:
+next587:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum564
+	JL    sum586
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -9553,18 +9933,18 @@ TEXT ·projectRowsAVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+24(FP), SI
 	CMPQ SI, $0x00000001
-	JL   done569
+	JL   done591
 
-loop568:
+loop590:
 	VXORPD Z0, Z0, Z0
 	XORQ   DI, DI
 
-across570:
+across592:
 	VMOVUPD       (AX)(DI*1), Z1
 	VFMADD231PD   (CX)(DI*1), Z1, Z0
 	ADDQ          $0x40, DI
 	CMPQ          DI, BX
-	JL            across570
+	JL            across592
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -9575,21 +9955,21 @@ across570:
 	VBROADCASTSD  X0, Z0
 	XORQ          DI, DI
 
-across571:
+across593:
 	VMOVUPD      (AX)(DI*1), Z1
 	VFNMADD231PD (CX)(DI*1), Z0, Z1
 	VMOVUPD      Z1, (AX)(DI*1)
 	ADDQ         $0x40, DI
 	CMPQ         DI, BX
-	JL           across571
+	JL           across593
 	ADDQ         BX, AX
 	ADDQ         BX, CX
 	ADDQ         $0x08, DX
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop568
+	JGE          loop590
 
-done569:
+done591:
 	VZEROUPPER
 	RET
 
@@ -9607,20 +9987,20 @@ TEXT ·stepRowsAVX512(SB), NOSPLIT, $0-48
 	VBROADCASTSD X1, Z1
 	MOVQ         rows+32(FP), SI
 	CMPQ         SI, $0x00000001
-	JL           done573
+	JL           done595
 
-loop572:
+loop594:
 	VXORPD Z2, Z2, Z2
 	XORQ   DI, DI
 
-across574:
+across596:
 	VMOVUPD       (CX)(DI*1), Z3
 	VFMADD231PD   (DX)(DI*1), Z0, Z3
 	VMOVUPD       Z3, (AX)(DI*1)
 	VFMADD231PD   Z3, Z3, Z2
 	ADDQ          $0x40, DI
 	CMPQ          DI, BX
-	JL            across574
+	JL            across596
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VADDPD        Y3, Y2, Y2
 	VEXTRACTF128  $0x01, Y2, X3
@@ -9632,20 +10012,20 @@ across574:
 	VBROADCASTSD  X2, Z2
 	XORQ          DI, DI
 
-across575:
+across597:
 	VMULPD  (AX)(DI*1), Z2, Z3
 	VMOVUPD Z3, (AX)(DI*1)
 	ADDQ    $0x40, DI
 	CMPQ    DI, BX
-	JL      across575
+	JL      across597
 	ADDQ    BX, AX
 	ADDQ    BX, CX
 	ADDQ    BX, DX
 	SUBQ    $0x00000001, SI
 	CMPQ    SI, $0x00000001
-	JGE     loop572
+	JGE     loop594
 
-done573:
+done595:
 	VZEROUPPER
 	RET
 
@@ -9659,26 +10039,26 @@ TEXT ·scaleRowsAVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+24(FP), SI
 	CMPQ SI, $0x00000001
-	JL   done577
+	JL   done599
 
-loop576:
+loop598:
 	VBROADCASTSD (DX), Z0
 	XORQ         DI, DI
 
-across578:
+across600:
 	VMULPD  (CX)(DI*1), Z0, Z1
 	VMOVUPD Z1, (AX)(DI*1)
 	ADDQ    $0x40, DI
 	CMPQ    DI, BX
-	JL      across578
+	JL      across600
 	ADDQ    BX, AX
 	ADDQ    BX, CX
 	ADDQ    $0x08, DX
 	SUBQ    $0x00000001, SI
 	CMPQ    SI, $0x00000001
-	JGE     loop576
+	JGE     loop598
 
-done577:
+done599:
 	VZEROUPPER
 	RET
 
@@ -9694,9 +10074,9 @@ TEXT ·farthestAVX512(SB), NOSPLIT, $0-48
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done581
+	JL           done603
 
-loop580:
+loop602:
 	VMOVUPD     (AX), Z3
 	VFMADD231PD (CX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
@@ -9717,13 +10097,13 @@ loop580:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop580
+	JGE         loop602
 
-done581:
+done603:
 	CMPQ DX, $0x00000008
-	JL   done583
+	JL   done605
 
-loop582:
+loop604:
 	VMOVUPD     (AX), Z3
 	VFMADD231PD (CX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
@@ -9732,11 +10112,11 @@ loop582:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop582
+	JGE         loop604
 
-done583:
+done605:
 	TESTQ       DX, DX
-	JZ          done584
+	JZ          done606
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -9747,7 +10127,7 @@ done583:
 	VANDPD      Z1, Z3, Z3
 	VMAXPD      Z2, Z3, Z2
 
-done584:
+done606:
 	MOVQ          $-1, AX
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VMAXPD        Y3, Y2, Y2
@@ -9756,105 +10136,105 @@ done584:
 	VUNPCKHPD     X2, X2, X3
 	VMAXSD        X3, X2, X2
 	VUCOMISD      floor+32(FP), X2
-	JLS           found579
+	JLS           found601
 	VBROADCASTSD  X2, Z2
 	MOVQ          x+0(FP), CX
 	MOVQ          y+16(FP), DX
 	MOVQ          n+24(FP), BX
 	CMPQ          BX, $0x00000020
-	JL            done586
+	JL            done608
 
-loop585:
+loop607:
 	VMOVUPD     (CX), Z3
 	VFMADD231PD (DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later587
+	JCS         later609
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found579
+	JMP         found601
 
-later587:
+later609:
 	VMOVUPD     64(CX), Z3
 	VFMADD231PD 64(DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later588
+	JCS         later610
 	LEAQ        64(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found579
+	JMP         found601
 
-later588:
+later610:
 	VMOVUPD     128(CX), Z3
 	VFMADD231PD 128(DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later589
+	JCS         later611
 	LEAQ        128(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found579
+	JMP         found601
 
-later589:
+later611:
 	VMOVUPD     192(CX), Z3
 	VFMADD231PD 192(DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later590
+	JCS         later612
 	LEAQ        192(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found579
+	JMP         found601
 
-later590:
+later612:
 	ADDQ $0x00000100, CX
 	ADDQ $0x00000100, DX
 	SUBQ $0x00000020, BX
 	CMPQ BX, $0x00000020
-	JGE  loop585
+	JGE  loop607
 
-done586:
+done608:
 	CMPQ BX, $0x00000008
-	JL   done592
+	JL   done614
 
-loop591:
+loop613:
 	VMOVUPD     (CX), Z3
 	VFMADD231PD (DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later593
+	JCS         later615
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found579
+	JMP         found601
 
-later593:
+later615:
 	ADDQ $0x00000040, CX
 	ADDQ $0x00000040, DX
 	SUBQ $0x00000008, BX
 	CMPQ BX, $0x00000008
-	JGE  loop591
+	JGE  loop613
 
-done592:
+done614:
 	TESTQ       BX, BX
-	JZ          done594
+	JZ          done616
 	XORQ        SI, SI
 	BTSQ        BX, SI
 	DECQ        SI
@@ -9866,16 +10246,16 @@ done592:
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, DX
 	TZCNTL      DX, DX
-	JCS         later595
+	JCS         later617
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        DX, AX
-	JMP         found579
+	JMP         found601
 
-later595:
-done594:
-found579:
+later617:
+done616:
+found601:
 	MOVQ AX, index+40(FP)
 	VZEROUPPER
 	RET
@@ -9897,9 +10277,9 @@ TEXT ·bestFlipAVX512(SB), NOSPLIT, $0-56
 	MOVQ         y+8(FP), CX
 	MOVQ         n+16(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done598
+	JL           done620
 
-loop597:
+loop619:
 	VMOVUPD (CX), Z7
 	VANDPD  Z2, Z7, Z6
 	VXORPD  Z6, Z7, Z7
@@ -9936,13 +10316,13 @@ loop597:
 	ADDQ    $0x00000100, CX
 	SUBQ    $0x00000020, DX
 	CMPQ    DX, $0x00000020
-	JGE     loop597
+	JGE     loop619
 
-done598:
+done620:
 	CMPQ DX, $0x00000008
-	JL   done600
+	JL   done622
 
-loop599:
+loop621:
 	VMOVUPD (CX), Z7
 	VANDPD  Z2, Z7, Z6
 	VXORPD  Z6, Z7, Z7
@@ -9955,11 +10335,11 @@ loop599:
 	ADDQ    $0x00000040, CX
 	SUBQ    $0x00000008, DX
 	CMPQ    DX, $0x00000008
-	JGE     loop599
+	JGE     loop621
 
-done600:
+done622:
 	TESTQ     DX, DX
-	JZ        done601
+	JZ        done623
 	XORQ      BX, BX
 	BTSQ      DX, BX
 	DECQ      BX
@@ -9976,7 +10356,7 @@ done600:
 	VMOVAPD   Z3, K1, Z6
 	VMAXPD    Z5, Z6, Z5
 
-done601:
+done623:
 	MOVQ          $-1, AX
 	VEXTRACTF64X4 $0x01, Z5, Y6
 	VMAXPD        Y6, Y5, Y5
@@ -9985,15 +10365,15 @@ done601:
 	VUNPCKHPD     X5, X5, X6
 	VMAXSD        X6, X5, X5
 	VUCOMISD      floor+40(FP), X5
-	JLS           found596
+	JLS           found618
 	VBROADCASTSD  X5, Z5
 	MOVQ          x+0(FP), CX
 	MOVQ          y+8(FP), DX
 	MOVQ          n+16(FP), BX
 	CMPQ          BX, $0x00000020
-	JL            done603
+	JL            done625
 
-loop602:
+loop624:
 	VMOVUPD (DX), Z7
 	VANDPD  Z2, Z7, Z6
 	VXORPD  Z6, Z7, Z7
@@ -10004,14 +10384,14 @@ loop602:
 	VCMPPD  $0x00, Z5, Z6, K1
 	KMOVW   K1, SI
 	TZCNTL  SI, SI
-	JCS     later604
+	JCS     later626
 	LEAQ    (CX), AX
 	SUBQ    x+0(FP), AX
 	SHRQ    $0x03, AX
 	ADDQ    SI, AX
-	JMP     found596
+	JMP     found618
 
-later604:
+later626:
 	VMOVUPD 64(DX), Z7
 	VANDPD  Z2, Z7, Z6
 	VXORPD  Z6, Z7, Z7
@@ -10022,14 +10402,14 @@ later604:
 	VCMPPD  $0x00, Z5, Z6, K1
 	KMOVW   K1, SI
 	TZCNTL  SI, SI
-	JCS     later605
+	JCS     later627
 	LEAQ    64(CX), AX
 	SUBQ    x+0(FP), AX
 	SHRQ    $0x03, AX
 	ADDQ    SI, AX
-	JMP     found596
+	JMP     found618
 
-later605:
+later627:
 	VMOVUPD 128(DX), Z7
 	VANDPD  Z2, Z7, Z6
 	VXORPD  Z6, Z7, Z7
@@ -10040,14 +10420,14 @@ later605:
 	VCMPPD  $0x00, Z5, Z6, K1
 	KMOVW   K1, SI
 	TZCNTL  SI, SI
-	JCS     later606
+	JCS     later628
 	LEAQ    128(CX), AX
 	SUBQ    x+0(FP), AX
 	SHRQ    $0x03, AX
 	ADDQ    SI, AX
-	JMP     found596
+	JMP     found618
 
-later606:
+later628:
 	VMOVUPD 192(DX), Z7
 	VANDPD  Z2, Z7, Z6
 	VXORPD  Z6, Z7, Z7
@@ -10058,25 +10438,25 @@ later606:
 	VCMPPD  $0x00, Z5, Z6, K1
 	KMOVW   K1, SI
 	TZCNTL  SI, SI
-	JCS     later607
+	JCS     later629
 	LEAQ    192(CX), AX
 	SUBQ    x+0(FP), AX
 	SHRQ    $0x03, AX
 	ADDQ    SI, AX
-	JMP     found596
+	JMP     found618
 
-later607:
+later629:
 	ADDQ $0x00000100, CX
 	ADDQ $0x00000100, DX
 	SUBQ $0x00000020, BX
 	CMPQ BX, $0x00000020
-	JGE  loop602
+	JGE  loop624
 
-done603:
+done625:
 	CMPQ BX, $0x00000008
-	JL   done609
+	JL   done631
 
-loop608:
+loop630:
 	VMOVUPD (DX), Z7
 	VANDPD  Z2, Z7, Z6
 	VXORPD  Z6, Z7, Z7
@@ -10087,23 +10467,23 @@ loop608:
 	VCMPPD  $0x00, Z5, Z6, K1
 	KMOVW   K1, SI
 	TZCNTL  SI, SI
-	JCS     later610
+	JCS     later632
 	LEAQ    (CX), AX
 	SUBQ    x+0(FP), AX
 	SHRQ    $0x03, AX
 	ADDQ    SI, AX
-	JMP     found596
+	JMP     found618
 
-later610:
+later632:
 	ADDQ $0x00000040, CX
 	ADDQ $0x00000040, DX
 	SUBQ $0x00000008, BX
 	CMPQ BX, $0x00000008
-	JGE  loop608
+	JGE  loop630
 
-done609:
+done631:
 	TESTQ     BX, BX
-	JZ        done611
+	JZ        done633
 	XORQ      SI, SI
 	BTSQ      BX, SI
 	DECQ      SI
@@ -10121,16 +10501,16 @@ done609:
 	VCMPPD    $0x00, Z5, Z2, K1
 	KMOVW     K1, DX
 	TZCNTL    DX, DX
-	JCS       later612
+	JCS       later634
 	LEAQ      (CX), AX
 	SUBQ      x+0(FP), AX
 	SHRQ      $0x03, AX
 	ADDQ      DX, AX
-	JMP       found596
+	JMP       found618
 
-later612:
-done611:
-found596:
+later634:
+done633:
+found618:
 	MOVQ AX, index+48(FP)
 	VZEROUPPER
 	RET
@@ -10153,9 +10533,9 @@ TEXT ·packAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD 56(BX), Y7
 	MOVQ         blocks+32(FP), BX
 	CMPQ         BX, $0x00000001
-	JL           done614
+	JL           done636
 
-loop613:
+loop635:
 	MOVQ        CX, SI
 	VMULPD      (SI), Y0, Y12
 	ADDQ        DX, SI
@@ -10201,8 +10581,8 @@ loop613:
 	ADDQ        $0x00000100, AX
 	SUBQ        $0x00000001, BX
 	CMPQ        BX, $0x00000001
-	JGE         loop613
+	JGE         loop635
 
-done614:
+done636:
 	VZEROUPPER
 	RET

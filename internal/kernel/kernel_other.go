@@ -62,6 +62,16 @@ func spreadBandAVX2(center *float64, radius *float64, a *float64, stride int, x 
 	panic("kernel: no assembly")
 }
 
+func signsAVX2(x *float64, y *float64, n int) { panic("kernel: no assembly") }
+
+func productAVX2(a float64, dst *float64, x *float64, y *float64, n int) {
+	panic("kernel: no assembly")
+}
+
+func thresholdAVX2(value *float64, open *float64, slope *float64, radius *float64, shift float64, widening float64, n int) (sum float64, left float64) {
+	panic("kernel: no assembly")
+}
+
 func penalty3AVX2(dst *float64, v *float64, cols int, sums *uint16, count int, lambda *float64, mu *float64, halfRho float64, u *float64) float64 {
 	panic("kernel: no assembly")
 }
@@ -145,6 +155,16 @@ func spreadRowsAVX512(center *float64, radius *float64, a *float64, stride int, 
 }
 
 func spreadBandAVX512(center *float64, radius *float64, a *float64, stride int, x *float64, w *float64, cols int) {
+	panic("kernel: no assembly")
+}
+
+func signsAVX512(x *float64, y *float64, n int) { panic("kernel: no assembly") }
+
+func productAVX512(a float64, dst *float64, x *float64, y *float64, n int) {
+	panic("kernel: no assembly")
+}
+
+func thresholdAVX512(value *float64, open *float64, slope *float64, radius *float64, shift float64, widening float64, n int) (sum float64, left float64) {
 	panic("kernel: no assembly")
 }
 

@@ -105,10 +105,7 @@ func (m *Matrix) SetScaled(src *Matrix, d []float64) {
 	for i := range m.N {
 		first, from := src.Row(i)
 		_, to := m.Row(i)
-		scale, di := d[first:][:len(from)], d[i]
-		for k, v := range from {
-			to[k] = di * scale[k] * v
-		}
+		kernel.Product(to, d[i], d[first:][:len(from)], from) // in an order that keeps it symmetric
 	}
 }
 

@@ -19,6 +19,7 @@ func main() {
 		set.sweep()
 		set.screen()
 		set.spreadKernels()
+		set.decideKernels()
 		set.factorKernels()
 	}
 	pack()
