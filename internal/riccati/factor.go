@@ -1,6 +1,10 @@
 package riccati
 
-import "math"
+import (
+	"math"
+
+	"example.com/bqp/internal/kernel"
+)
 
 const (
 	// rankTolerance is the share of a diagonal entry of H below which what the
@@ -8,6 +12,8 @@ const (
 	rankTolerance = 1e-14
 	// leastPivot keeps the entries of U from overflowing.
 	leastPivot = 1e-200
+	// wide is the length of a row from which the vector kernels pay for their call.
+	wide = 8
 )
 
 // Factor runs the recursion from stage `from` down to 0. The later stages must
@@ -19,8 +25,7 @@ func (r *Recursion) Factor(from int) bool {
 	for t := from; t >= 0; t-- {
 		s, f := &r.stages[t], &r.factors[t]
 		f.load(s)
-		height := s.Dynamics.Rows + len(s.Weights) + len(f.order)
-		r.orthogonalise(f, height, r.stackRows(t, height))
+		r.orthogonalise(f, r.stackRows(t))
 		for _, d := range f.d[:f.free] {
 			ok = ok && d > 0 && d <= math.MaxFloat64
 		}
@@ -55,26 +60,29 @@ func (f *factor) load(s *Stage) {
 }
 
 // stackRows writes the root of the next cost-to-go times [A B], and the rows that
-// have weight, into the stack, whose columns are height apart. It returns their number.
-func (r *Recursion) stackRows(t, height int) (rows int) {
+// have weight, into the stack. It returns their number.
+func (r *Recursion) stackRows(t int) (rows int) {
 	s, order := &r.stages[t], r.factors[t].order
 	push := func(row []float64, weight float64) {
+		to := r.stack[rows*len(order):][:len(order)]
 		for c, j := range order {
-			r.stack[c*height+rows] = row[j]
+			to[c] = row[j]
 		}
 		r.weights[rows] = weight
 		rows++
 	}
 	for i := range s.Dynamics.Rows {
 		next := &r.factors[t+1]
-		weight := next.d[next.free+i]
+		weight, root := next.d[next.free+i], next.row(next.free+i)
 		if weight == 0 {
 			continue
 		}
 		product := r.natural[:s.Dynamics.Cols]
 		copy(product, s.Dynamics.Row(i))
-		for k, v := range next.row(next.free + i)[1:] {
-			if v != 0 {
+		if len(product) >= wide {
+			kernel.AddMulVecT(product, 1, s.Dynamics.View(i+1, 0, len(root)-1, len(product)), root[1:])
+		} else {
+			for k, v := range root[1:] {
 				axpy(v, s.Dynamics.Row(i+1+k), product)
 			}
 		}
@@ -90,33 +98,49 @@ func (r *Recursion) stackRows(t, height int) (rows int) {
 
 // orthogonalise turns the loaded Hessian and the stack into U and D. Row p of the
 // Hessian's own root is zero before column p, so it joins the stack only there.
-func (r *Recursion) orthogonalise(f *factor, height, rows int) {
-	for p := range f.order {
-		row, stack := f.row(p), r.stack[p*height:]
+func (r *Recursion) orthogonalise(f *factor, rows int) {
+	n := len(f.order)
+	for p := range n {
+		row, stack := f.row(p), r.stack[p:]
 		if weight := f.eliminate(p); weight > 0 {
-			for c, v := range row {
-				stack[c*height+rows] = v
-			}
+			copy(stack[rows*n:], row)
 			r.weights[rows] = weight
 			rows++
 		}
-		pivot, weighted, d := stack[:rows], r.weighted[:rows], 0.0
+		weighted, d := r.weighted[:rows], 0.0
 		for i, w := range r.weights[:rows] {
-			weighted[i] = w * pivot[i]
-			d += weighted[i] * pivot[i]
+			weighted[i] = w * stack[i*n]
+			d += weighted[i] * stack[i*n]
 		}
-		if d < leastPivot {
-			clear(row)
-			row[0], f.d[p] = 1, 0
-			continue
+		if row[0], f.d[p] = 1, d; d < leastPivot {
+			f.d[p] = 0
+			clear(row[1:])
+		} else if len(row) > 1 {
+			project(row[1:], stack, n, weighted, 1/d)
 		}
-		row[0], f.d[p] = 1, d
-		inverse := 1 / d
-		for c := 1; c < len(row); c++ {
-			column := stack[c*height:][:rows]
-			row[c] = dot(weighted, column) * inverse
-			axpy(-row[c], pivot, column)
+	}
+}
+
+// project takes the first column of a stack, whose rows are n apart, out of the
+// others, and writes to shares how much of it each had.
+func project(shares, stack []float64, n int, weighted []float64, inverse float64) {
+	if rows, cols := len(weighted), len(shares); cols >= wide {
+		rest := kernel.Matrix{Rows: rows, Cols: cols, Stride: n, Data: stack[1:]}
+		clear(shares)
+		kernel.AddMulVecT(shares, inverse, rest, weighted)
+		kernel.AddMul(rest, -1, kernel.Matrix{Rows: rows, Cols: 1, Stride: n, Data: stack}, kernel.Matrix{Rows: 1, Cols: cols, Data: shares})
+		return
+	}
+	for c := range shares {
+		column, share := stack[c+1:], 0.0
+		for i, w := range weighted {
+			share += w * column[i*n]
 		}
+		share *= inverse
+		for i := range weighted {
+			column[i*n] -= share * stack[i*n]
+		}
+		shares[c] = share
 	}
 }
 
@@ -132,7 +156,11 @@ func (f *factor) eliminate(p int) float64 {
 	for c := 1; c < len(row); c++ {
 		if row[c] != 0 {
 			scaled := row[c] / weight
-			axpy(-scaled, row[c:], f.row(p+c))
+			if len(row)-c >= 2*wide {
+				kernel.Axpy(-scaled, row[c:], f.row(p+c))
+			} else {
+				axpy(-scaled, row[c:], f.row(p+c))
+			}
 			row[c] = scaled
 		}
 	}
