@@ -113,3 +113,16 @@ func simulate(t testing.TB, m *mpc.Model, sim mpc.Simulation, settings mpc.Setti
 	}
 	return run
 }
+
+// BenchmarkCrossover times both structures on either side of the automatic choice.
+func BenchmarkCrossover(b *testing.B) {
+	for _, size := range [][2]int{{2, 1}, {4, 2}, {10, 5}, {30, 10}} {
+		for _, variables := range []int{60, 120, 240, 480} {
+			m := linearPlant(1, size[0], size[1], variables/size[1])
+			for _, structure := range structures() {
+				name := fmt.Sprintf("states=%d/inputs=%d/N=%d/%v", size[0], size[1], m.Horizon, structure)
+				b.Run(name, func(b *testing.B) { timeSolves(b, structure, m) })
+			}
+		}
+	}
+}

@@ -162,9 +162,14 @@ func (p *phase) checkVectors(l *layout) error {
 }
 
 // rows returns the number of general rows.
-func (l *Limits) rows() int {
-	if rows := max(rowsOf(l.Hx), rowsOf(l.Hu)); rows > 0 {
-		return rows
+func (l *Limits) rows() int { return rowCount(l.H, l.Hx, l.Hu) }
+
+// rowCount returns the number of rows of the first matrix that is not nil, or else of their constants.
+func rowCount(constants []float64, matrices ...mat.Matrix) int {
+	for _, m := range matrices {
+		if !absent(m) {
+			return rowsOf(m)
+		}
 	}
-	return len(l.H)
+	return len(constants)
 }

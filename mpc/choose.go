@@ -2,25 +2,100 @@ package mpc
 
 import (
 	"math"
+	"slices"
 
 	"example.com/bqp/bqp"
 	"example.com/bqp/internal/kernel"
 	"example.com/bqp/internal/ocp"
 )
 
-// mostGrowth is the factor by which a plant's fastest mode may grow over the
-// horizon. The condensed Hessian loses twice as many digits as it has.
-const mostGrowth = 1e3
+// The automatic choice of structure. BenchmarkCrossover measures what it rests on.
+const (
+	// mostGrowth is the factor by which a plant's fastest mode may grow over a
+	// condensed horizon. The Hessian loses twice as many digits as it has.
+	mostGrowth = 1e3
+	// mostStretch is the same for an input's curvature, which a chain of integrators also stretches.
+	mostStretch = 1e8
+	// insisted is the factor by which a Dense that was asked for may pass mostGrowth, and its square mostStretch.
+	insisted = 20
+	// Dense is faster up to crossover·w^⅔ variables, for w states and inputs in a stage.
+	crossover = 35
+	// Preprocessing often settles a problem without limits; that pays up to this many variables.
+	preprocessable = 128
+	// mostHandedOver is the most variables with which a growing tree moves to Dense.
+	mostHandedOver = 1000
+)
 
-// choose returns the structure for a problem.
+// choose returns the structure that is likely to be faster.
 func choose(p *ocp.Problem, kinds [][]bqp.Kind) Structure {
-	if checkCondensable(p) != nil || growth(p) > mostGrowth {
-		return Stagewise
+	most := crossover * math.Pow(float64(p.Stages[0].Size()), 2.0/3)
+	if unlimited(p, kinds) {
+		most = max(most, preprocessable)
 	}
-	if p.Inputs() > 120 {
-		return Stagewise
+	if float64(p.Inputs()) <= most && condenses(p) {
+		return Dense
 	}
-	return Dense
+	return Stagewise
+}
+
+// condenses reports whether condensing p fits in memory and keeps its digits.
+func condenses(p *ocp.Problem) bool { return checkCondensable(p) == nil && keepsDigits(p, 1) }
+
+func keepsDigits(p *ocp.Problem, allowance float64) bool {
+	return growth(p) <= allowance*mostGrowth && stretch(p) <= allowance*allowance*mostStretch
+}
+
+// stretch returns the most that a pulse on an input costs over the whole horizon,
+// as a multiple of what it costs in the first step in which it costs anything.
+// The condensed Hessian's condition number is at least about that.
+func stretch(p *ocp.Problem) (most float64) {
+	first := &p.Stages[0]
+	memory := make([]float64, 3*first.Size())
+	z, next, slope := memory[:first.Size()], memory[first.Size():][:first.Size()], memory[2*first.Size():]
+	for j := first.States; j < first.Size(); j++ {
+		clear(z)
+		z[j] = 1
+		var early, total float64
+		for t := range p.Stages {
+			s := &p.Stages[t]
+			kernel.MulVec(slope, s.H, z)
+			cost := kernel.Dot(z[:s.Size()], slope)
+			if total += cost; early < 1e-12*cost && t <= s.States { // what came before was nothing, or rounding
+				early = total
+			}
+			clear(next)
+			kernel.MulVec(next, s.Dynamics, z)
+			z, next = next, z
+		}
+		if early > 0 {
+			most = max(most, total/early)
+		}
+	}
+	return most
+}
+
+// unlimited reports whether p has binaries, and no limit but theirs.
+func unlimited(p *ocp.Problem, kinds [][]bqp.Kind) bool {
+	for t, list := range kinds {
+		for j, kind := range list {
+			if kind != bqp.Binary && hasLimit(p.Stages[t].InputsOf(p.Lower), p.Stages[t].InputsOf(p.Upper), j) {
+				return false
+			}
+		}
+	}
+	return slices.Contains(kinds[0], bqp.Binary) && p.Rows() == 0
+}
+
+// trialNodes returns the number of stagewise nodes that take as long as setting up
+// the dense problem, or 0 if that is out of the question. A tree that outgrows it
+// is better served by preprocessing and the dense solver's stronger bounds.
+func trialNodes(p *ocp.Problem, kinds [][]bqp.Kind) int {
+	n, width := p.Inputs(), p.Stages[0].Size()
+	if n > mostHandedOver || !slices.ContainsFunc(kinds[0], func(k bqp.Kind) bool { return k != bqp.Real }) || !condenses(p) {
+		return 0
+	}
+	setUp, node := 0.3*float64(n*n*(n+p.Rows())), float64(len(p.Stages)*(600+40*width*width))
+	return 20 + int(setUp/node)
 }
 
 // growth estimates by how much the plant's fastest mode grows over the horizon, as
@@ -31,7 +106,7 @@ func growth(p *ocp.Problem) float64 {
 	memory := make([]float64, 2*n)
 	x, next, logarithm := memory[:n], memory[n:], 0.0
 	for i := range x {
-		x[i] = math.Sin(float64(i + 1)) // no mode is orthogonal to this by design
+		x[i] = math.Sin(float64(i + 1)) // a start that no ordinary plant's mode is orthogonal to
 	}
 	for t := range last {
 		kernel.MulVec(next, p.Stages[t].Dynamics.View(0, 0, n, n), x)

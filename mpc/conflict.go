@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"time"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -45,12 +44,7 @@ type suspect struct {
 
 // explain finds the shortest list of limits, from the start, that is infeasible. It
 // doubles the list and then bisects, so an early conflict costs only short problems.
-func (c *Controller) explain(ctx context.Context, began time.Time) *Conflict {
-	if limit := c.settings.TimeLimit; limit > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithDeadline(ctx, began.Add(limit))
-		defer cancel()
-	}
+func (c *Controller) explain(ctx context.Context) *Conflict {
 	suspects := c.horizon.suspects()
 	met, failed := 0, len(suspects)
 	var solver bqp.StagedSolver

@@ -29,16 +29,19 @@ type Sample struct {
 // the active set of the one before, moved on by one sample.
 //
 // A step allocates nothing, once the first few have grown the search's memory to
-// what it needs. The exceptions are explaining an infeasible step, a search that is
-// long enough to use more cores, and a piecewise-affine plant far outside its limits.
+// what it needs. The exceptions are an infeasible step, recovering from a
+// numerical failure, a long search, and a piecewise-affine plant far outside its limits.
 type Controller struct {
 	settings  Settings
 	horizon   *horizon
 	flat      ocp.Problem
 	engine    engine
 	structure Structure
-	// loaded says that the engine has the matrices that the horizon had last.
-	loaded bool
+	// loaded says that the engine has the matrices that the horizon had last, and
+	// onTrial that its node limit is the one at which the other structure takes over.
+	loaded, onTrial bool
+	// once says that there will be no step but the first.
+	once bool
 
 	time     int
 	previous []float64
@@ -56,7 +59,7 @@ type Controller struct {
 // Solve finds the best inputs over the first horizon of m.
 func Solve(ctx context.Context, m *Model, settings Settings) (*Result, error) {
 	began := time.Now()
-	c, err := NewController(m, settings)
+	c, err := newController(m, settings, true)
 	if err != nil {
 		return nil, err
 	}
@@ -66,6 +69,15 @@ func Solve(ctx context.Context, m *Model, settings Settings) (*Result, error) {
 // NewController checks m and does all the work that does not depend on the state.
 // It keeps the vectors and signals of m, which must not change while it is in use.
 func NewController(m *Model, settings Settings) (*Controller, error) {
+	c, err := newController(m, settings, false)
+	if err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+// newController prepares for many steps, or for one alone.
+func newController(m *Model, settings Settings, once bool) (*Controller, error) {
 	if settings.Structure < Auto || settings.Structure > Stagewise {
 		return nil, fmt.Errorf("unknown structure %d", settings.Structure)
 	}
@@ -73,7 +85,7 @@ func NewController(m *Model, settings Settings) (*Controller, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Controller{settings: settings, horizon: h, previous: make([]float64, h.inputs)}
+	c := &Controller{settings: settings, horizon: h, once: once, previous: make([]float64, h.inputs)}
 	copy(c.previous, m.UPrev)
 	if _, err := c.pose(m.X0, &signals{}); err != nil {
 		return nil, err
@@ -83,21 +95,19 @@ func NewController(m *Model, settings Settings) (*Controller, error) {
 		return nil, fmt.Errorf("a start or priorities need an entry for each of the %d variables", n)
 	}
 	c.plan, c.start = make([]float64, n), make([]float64, n)
-	work := task{&h.problem, &c.flat, settings.Settings}
-	work.settings.Start = nil
-	if c.structure = settings.Structure; c.structure == Auto {
-		c.structure = choose(&c.flat, h.problem.Kinds)
+	structure, limits := settings.Structure, settings.Settings
+	if structure == Auto {
+		structure = choose(&c.flat, h.problem.Kinds)
+	} else if structure == Dense && !keepsDigits(&c.flat, insisted) {
+		return nil, errors.New("the plant is too unstable to condense over this horizon without losing the answer's digits; use the stagewise structure")
 	}
-	if c.structure == Dense {
-		c.engine = &denseEngine{task: work}
-	} else {
-		c.engine = &stagewiseEngine{task: work}
-	}
-	if err := c.engine.load(true); err != nil {
-		return nil, err
+	if once && settings.Structure == Auto && structure == Stagewise {
+		if nodes := trialNodes(&c.flat, h.problem.Kinds); nodes > 0 && (limits.NodeLimit <= 0 || nodes < limits.NodeLimit) {
+			c.onTrial, limits.NodeLimit = true, nodes
+		}
 	}
 	c.loaded = true
-	return c, nil
+	return c, c.use(structure, limits)
 }
 
 // Reset takes the controller back to time 0 and the model's UPrev, and drops its plan.
@@ -117,7 +127,9 @@ func (c *Controller) Step(ctx context.Context, s Sample) (*Result, error) {
 	}
 	copy(c.previous, s.PreviousInput)
 	changed, err := c.pose(s.State, &signals{s.Reference, s.InputReference, s.Disturbance})
-	if err == nil {
+	if err == nil && c.engine == nil {
+		err = c.use(c.structure, c.settings.Settings)
+	} else if err == nil {
 		err = c.engine.load(changed || c.settings.ColdStart)
 	}
 	if c.loaded = err == nil; err != nil {
@@ -166,16 +178,15 @@ func (c *Controller) solve(ctx context.Context, began time.Time) (*Result, error
 	} else if c.time > 0 {
 		start = nil
 	}
-	if err := c.engine.warm(start, warm); err != nil {
-		return nil, err
-	}
-	found, err := c.engine.solve(ctx, c.z)
+	found, err := c.search(ctx, start, warm, began)
 	if err != nil {
 		return nil, err
 	}
 	r := &c.result
 	*r = Result{Result: found, Structure: c.structure}
-	if r.X == nil && r.Status.Stopped() {
+	if r.Status == bqp.Infeasible {
+		r.Conflict = c.salvage(ctx, began)
+	} else if r.X == nil && r.Status.Stopped() {
 		c.offerPlan(r)
 	}
 	if r.X != nil {
@@ -184,9 +195,6 @@ func (c *Controller) solve(ctx context.Context, began time.Time) (*Result, error
 		c.rows.describe(r, c.horizon, &c.flat, c.z)
 	} else {
 		c.limitFirstInput()
-	}
-	if r.Status == bqp.Infeasible {
-		r.Conflict = c.explain(ctx, began)
 	}
 	r.Apply = c.previous[:copy(c.previous, c.plan)]
 	c.time++
@@ -233,7 +241,7 @@ func (c *Controller) offerPlan(r *Result) {
 	c.flat.Scatter(c.z, c.plan)
 	c.flat.Simulate(c.z)
 	if admits(&c.flat, c.z) {
-		r.X, r.Objective = c.plan, c.flat.Gradient(c.rows.scratch(c.flat.N), c.z)
+		r.X, r.Objective = c.plan, c.horizon.cost(c.z)
 	}
 }
 

@@ -23,16 +23,20 @@ type form struct {
 	rows    []row
 	// drift gives the stage's offset from (d, 1).
 	drift kernel.Matrix
-	// tracking is the cost of the outputs, and effort that of the inputs.
-	tracking, effort term
+	// terms add up to the cost.
+	terms []term
 	// partLow and partHigh bound the modes' parts.
 	partLow, partHigh []float64
 }
 
 // term is the cost ½(Ez − target)ᵀQ(Ez − target).
 type term struct {
-	q, qe kernel.Matrix
+	e, q, qe kernel.Matrix
+	// target is where the term's target starts among those of its stage, or noTarget for zero.
+	target int
 }
+
+const noTarget = -1
 
 // row says what a row of a stage stands for.
 type row struct {
@@ -89,16 +93,16 @@ func newBuilder(s *schedule, p *phase, size int) *builder {
 func (b *builder) running(first bool) (*form, error) {
 	f, plant, cost := b.form, b.phase.sampled, &b.phase.cost
 	output, rate := b.spread(plant.output), b.pick(b.inputAt(), b.inputs)
-	f.tracking = b.addCost(output, b.weight("Qe", cost.Qe, b.outputs))
-	f.effort = b.addCost(rate, b.weight("Qu", cost.Qu, b.inputs))
+	b.addCost(0, output, b.weight("Qe", cost.Qe, b.outputs))
+	b.addCost(b.outputs, b.pick(b.inputAt(), b.inputs), b.weight("Qu", cost.Qu, b.inputs))
 	for k, j := range b.remembered {
 		rate.Set(j, b.states+k, -1)
 		copy(b.addRow(rateRow, j, 0), rate.Row(j))
 	}
-	b.addCost(rate, b.weight("Qdu", cost.Qdu, b.inputs))
+	b.addCost(noTarget, rate, b.weight("Qdu", cost.Qdu, b.inputs))
 	if b.phase.plant.MLD != nil {
-		b.addCost(b.pick(b.binaryAt(), b.binaries), b.weight("Qdelta", cost.Qdelta, b.binaries))
-		b.addCost(b.pick(b.realAt(), b.reals), b.weight("Qz", cost.Qz, b.reals))
+		b.addCost(noTarget, b.pick(b.binaryAt(), b.binaries), b.weight("Qdelta", cost.Qdelta, b.binaries))
+		b.addCost(noTarget, b.pick(b.realAt(), b.reals), b.weight("Qz", cost.Qz, b.reals))
 	} else if columnsOf(cost.Qdelta, cost.Qz) > 0 {
 		b.failf("Qdelta and Qz weigh the auxiliaries of an MLD plant, and this plant is not one")
 	}
@@ -130,14 +134,14 @@ func (b *builder) terminal() (*form, error) {
 	terminal, plant := &b.model.Terminal, b.phase.sampled
 	output := kernel.NewMatrix(b.outputs, b.form.size)
 	output.View(0, 0, b.outputs, b.states).CopyFrom(plant.output.View(0, 0, b.outputs, b.states))
-	b.form.tracking = b.addCost(output, b.weight("Qe_terminal", either(terminal.Qe, b.phase.cost.Qe), b.outputs))
+	b.addCost(0, output, b.weight("Qe_terminal", either(terminal.Qe, b.phase.cost.Qe), b.outputs))
 	b.addOutputLimits(output)
 	for i := range b.outputs {
 		if hasLimit(terminal.YMin, terminal.YMax, i) {
 			copy(b.addRow(terminalOutputRow, i, constantOf(plant.output, i)), output.Row(i))
 		}
 	}
-	rows := max(rowsOf(terminal.Hx), len(terminal.H))
+	rows := rowCount(terminal.H, terminal.Hx)
 	b.place("Hx_terminal", b.addRows(terminalRow, rows), 0, b.states, terminal.Hx)
 	b.fail(checkVector("h_terminal", terminal.H, rows, math.Inf(-1)))
 	return b.finish()
@@ -164,15 +168,15 @@ func (b *builder) pick(first, count int) kernel.Matrix {
 	return e
 }
 
-// addCost adds EᵀQE to the Hessian.
-func (b *builder) addCost(e, q kernel.Matrix) term {
+// addCost adds a term, and its EᵀQE to the Hessian.
+func (b *builder) addCost(target int, e, q kernel.Matrix) {
 	if q.Rows == 0 {
-		return term{}
+		return
 	}
 	qe := kernel.NewMatrix(e.Rows, e.Cols)
 	kernel.AddMul(qe, 1, q, e)
 	kernel.AddMulT(b.hessian, 1, e, qe)
-	return term{q, qe}
+	b.form.terms = append(b.form.terms, term{e, q, qe, target})
 }
 
 // addRow returns the coefficients of a new row, which last until the next is added.
@@ -201,13 +205,15 @@ func (b *builder) addOutputLimits(output kernel.Matrix) {
 			limit[slackAt+slices.Index(b.soft, i)] = -1
 		}
 	}
+	weights := kernel.NewMatrix(len(b.soft), len(b.soft))
 	for k, i := range b.soft {
 		weight := entry(b.phase.cost.YSoft, i, 0)
 		if weight == 0 {
 			weight = 1 // the limit is hard in this phase, and its slack idle
 		}
-		b.hessian.Set(slackAt+k, slackAt+k, weight)
+		weights.Set(k, k, weight)
 	}
+	b.addCost(noTarget, b.pick(slackAt, len(b.soft)), weights)
 }
 
 // setDynamics adds the rows that remember inputs to those of x, and splits them into A and B.

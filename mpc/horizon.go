@@ -18,10 +18,10 @@ type horizon struct {
 	// forms and current are each stage's matrices and phase.
 	forms   []*form
 	current []*phase
-	// references has a row for each stage.
-	references kernel.Matrix
+	// targets has a row for each stage: the reference less the outputs' offset, and the input reference.
+	targets kernel.Matrix
 
-	target, weighted, disturbance []float64
+	residual, weighted, disturbance []float64
 }
 
 // signals are the references and the disturbance of one step. Rows that are not
@@ -35,14 +35,14 @@ func newHorizon(m *Model) (*horizon, error) {
 	if err != nil {
 		return nil, err
 	}
-	n, widest, rows := m.Horizon+1, max(s.inputs, s.outputs), 0
+	n, widest, rows := m.Horizon+1, max(s.size(), s.outputs), 0
 	for k := range s.phases {
 		f := s.phases[k].forms
 		rows = max(rows, len(f.middle.rows), len(f.last.rows))
 	}
 	h := &horizon{
-		schedule: s, forms: make([]*form, n), current: make([]*phase, n), references: kernel.NewMatrix(n, s.outputs),
-		target: make([]float64, widest), weighted: make([]float64, widest), disturbance: make([]float64, s.disturbances+1),
+		schedule: s, forms: make([]*form, n), current: make([]*phase, n), targets: kernel.NewMatrix(n, s.outputs+s.inputs),
+		residual: make([]float64, widest), weighted: make([]float64, widest), disturbance: make([]float64, s.disturbances+1),
 	}
 	memory := make([]float64, n*(s.inputAt()+3*s.size()+2*rows)+s.inputAt())
 	take := func(n int) []float64 {
@@ -112,31 +112,49 @@ func (h *horizon) fillSignals(time, t int, given *signals) {
 			sample(dst, s, time+t)
 		}
 	}
+	targets := h.targets.Row(t)
+	read(targets[:h.outputs], given.reference, h.model.Reference)
+	for i := range h.outputs {
+		targets[i] -= constantOf(h.current[t].sampled.output, i)
+	}
+	if t < h.model.Horizon {
+		read(targets[h.outputs:], given.inputReference, h.model.InputReference)
+		read(h.disturbance[:h.disturbances], given.disturbance, h.model.Disturbance)
+		h.disturbance[h.disturbances] = 1
+		kernel.MulVec(stage.Offset[:h.states], f.drift, h.disturbance)
+	}
 	clear(stage.F)
-	read(h.references.Row(t), given.reference, h.model.Reference)
-	for i, r := range h.references.Row(t) {
-		h.target[i] = r - constantOf(h.current[t].sampled.output, i)
+	for k := range f.terms {
+		if cost := &f.terms[k]; cost.target != noTarget && kernel.AbsSum(targets[cost.target:][:cost.q.Rows]) != 0 {
+			kernel.AddMulVecT(stage.F, -1, cost.qe, targets[cost.target:])
+			h.problem.Constant += h.weigh(cost, targets[cost.target:])
+		}
 	}
-	h.addTarget(stage.F, &f.tracking)
-	if t == h.model.Horizon {
-		return
-	}
-	if given.inputReference != nil || h.model.InputReference != nil {
-		read(h.target[:h.inputs], given.inputReference, h.model.InputReference)
-		h.addTarget(stage.F, &f.effort)
-	}
-	read(h.disturbance[:h.disturbances], given.disturbance, h.model.Disturbance)
-	h.disturbance[h.disturbances] = 1
-	kernel.MulVec(stage.Offset[:h.states], f.drift, h.disturbance)
 }
 
-// addTarget adds the linear and constant parts of a term whose target is h.target.
-func (h *horizon) addTarget(linear []float64, cost *term) {
-	if n := cost.q.Rows; n > 0 {
-		kernel.AddMulVecT(linear, -1, cost.qe, h.target[:n])
-		kernel.MulVec(h.weighted[:n], cost.q, h.target[:n])
-		h.problem.Constant += 0.5 * kernel.Dot(h.weighted[:n], h.target[:n])
+// weigh returns ½vᵀQv.
+func (h *horizon) weigh(cost *term, v []float64) float64 {
+	weighted := h.weighted[:cost.q.Rows]
+	kernel.MulVec(weighted, cost.q, v)
+	return 0.5 * kernel.Dot(weighted, v)
+}
+
+// cost returns J at the stages' variables z. It takes the errors before it squares
+// them, so a large reference costs it no digits.
+func (h *horizon) cost(z []float64) (sum float64) {
+	for t, f := range h.forms {
+		for k := range f.terms {
+			cost := &f.terms[k]
+			residual := h.residual[:cost.e.Rows]
+			kernel.MulVec(residual, cost.e, z)
+			for i := 0; i < len(residual) && cost.target != noTarget; i++ {
+				residual[i] -= h.targets.At(t, cost.target+i)
+			}
+			sum += h.weigh(cost, residual)
+		}
+		z = z[f.size:]
 	}
+	return max(sum, 0)
 }
 
 func (h *horizon) fillBounds(t int) {

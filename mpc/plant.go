@@ -52,7 +52,7 @@ func samplePlant(p *Plant, m *Model, l *layout) (*sampledPlant, error) {
 			s.output.Set(i, i, 1)
 		}
 	}
-	s.logic = join(max(len(mld.E5), rowsOf(mld.E1), rowsOf(mld.E2), rowsOf(mld.E3), rowsOf(mld.E4)),
+	s.logic = join(rowCount(mld.E5, mld.E1, mld.E2, mld.E3, mld.E4),
 		[6]string{"E4", "E1", "E2", "E3", "", "E5"}, [5]mat.Matrix{mld.E4, mld.E1, mld.E2, mld.E3}, mld.E5)
 	for i := range s.logic.Rows {
 		row := s.logic.Row(i)
@@ -67,7 +67,7 @@ func samplePlant(p *Plant, m *Model, l *layout) (*sampledPlant, error) {
 		mode := &modes[k]
 		dynamics := join(l.states, [6]string{"A", "B", "B2", "B3", "Bd", "offset"},
 			[5]mat.Matrix{either(mode.A, p.A), either(mode.B, p.B), mld.B2, mld.B3, p.Bd}, eitherList(mode.Offset, p.Offset))
-		region := join(max(len(mode.H), rowsOf(mode.Hx), rowsOf(mode.Hu)), [6]string{0: "Hx", 1: "Hu", 5: "h"}, [5]mat.Matrix{mode.Hx, mode.Hu}, mode.H)
+		region := join(rowCount(mode.H, mode.Hx, mode.Hu), [6]string{0: "Hx", 1: "Hu", 5: "h"}, [5]mat.Matrix{mode.Hx, mode.Hu}, mode.H)
 		if m.Continuous && c.err == nil {
 			c.fail(hold(dynamics, m.SampleTime))
 		}

@@ -32,7 +32,8 @@ func (m *Model) Staged() (*bqp.StagedProblem, error) {
 }
 
 // Condensed returns the problem of the first step with the states eliminated. Its
-// variables are the inputs of Staged: for a plain model u(0), u(1), ….
+// variables are the inputs of Staged: for a plain model u(0), u(1), …. If the plant
+// grows by a factor g over the horizon, its Hessian has a condition number near g².
 func (m *Model) Condensed() (*bqp.Problem, error) {
 	h, err := firstHorizon(m)
 	if err != nil {
@@ -77,7 +78,7 @@ type condensed struct {
 
 func checkCondensable(p *ocp.Problem) error {
 	if n, m := p.Inputs(), p.Rows(); n > maxCondensed || n*(n+m) > maxDenseEntries {
-		return fmt.Errorf("the condensed problem, with %d variables and %d rows, is too large; only the stagewise method can take this horizon", n, m)
+		return fmt.Errorf("the condensed problem, with %d variables and %d rows, is too large; use the stagewise structure", n, m)
 	}
 	return nil
 }
@@ -89,7 +90,7 @@ func (c *condensed) build(p *ocp.Problem, kinds [][]bqp.Kind) error {
 	}
 	c.Condense(p)
 	if !(kernel.AbsSum(c.H.Data)+kernel.AbsSum(c.F)+kernel.AbsSum(c.A.Data) < math.Inf(1)) {
-		return errors.New("condensing overflows, as the plant is unstable; only the stagewise method can take this horizon")
+		return errors.New("condensing overflows, as the plant is unstable; use the stagewise structure")
 	}
 	h := c.h.RawSymmetric()
 	h.N, h.Stride, h.Data, h.Uplo = c.N, c.N, c.H.Data, blas.Upper

@@ -14,7 +14,6 @@ import (
 	"example.com/bqp/mpc"
 )
 
-
 func structures() []mpc.Structure { return []mpc.Structure{mpc.Dense, mpc.Stagewise} }
 
 func solve(t testing.TB, m *mpc.Model, structure mpc.Structure) *mpc.Result {

@@ -52,8 +52,10 @@ type Result struct {
 	Inputs, States, Outputs, Auxiliaries [][]float64
 	Modes                                []int
 
-	// Apply is the input to apply now. It is Inputs[0] if there is a plan. Otherwise
-	// it is what the last plan had for now, or else the input before, within the limits.
+	// Apply is the input to apply now. It is Inputs[0] if there is a plan. At an
+	// infeasible step of a Controller, it starts the quickest way back within the limits on
+	// states and outputs. Failing that it is what the last plan had for now, or else the
+	// input before. It is always within the limits on inputs.
 	Apply []float64
 	// Conflict says why the status is Infeasible. It is nil if time ran out before that was known.
 	Conflict *Conflict

@@ -93,10 +93,9 @@ func loopExit(c *cli.Context, run *mpc.Trajectory, steps int) (exit error) {
 			message += ": " + step.Conflict.String() + " of its horizon"
 		}
 		if report.Float(step.Objective).Exists() {
-			warn(c, message+"; the best feasible plan found was used")
-		} else {
-			warn(c, message+"; with no plan, the input came from the step before")
+			message += "; the best feasible plan found was used"
 		}
+		warn(c, message)
 	}
 	if len(run.Steps) < steps {
 		return exitStopped
