@@ -62,8 +62,9 @@ func (r *qplibReader) header() (objective, variables, constraints byte) {
 		r.failf("expected a QPLIB type of three letters, such as QBL, found %s", decode.Quote(kind))
 		kind = "QBN"
 	}
-	sense, ok := r.word("minimize or maximize"), false
-	if r.maximize, ok = parseSense(sense); !ok {
+	sense := r.word("minimize or maximize")
+	maximize, ok := parseSense(sense)
+	if r.maximize = maximize; !ok {
 		r.failf("expected minimize or maximize, found %s", decode.Quote(sense))
 	}
 	r.columns = make([]column, r.variables(r.word("the number of variables")))

@@ -43,9 +43,10 @@ func meaning(p *bqp.Problem) string {
 		if p.Kinds != nil {
 			kind = p.Kinds[j]
 		}
-		if kind == bqp.Binary {
+		switch kind {
+		case bqp.Binary:
 			kind, lower, upper = bqp.Integer, max(lower, 0), min(upper, 1)
-		} else if kind == bqp.Spin {
+		case bqp.Spin:
 			lower, upper = max(lower, -1), min(upper, 1)
 		}
 		variables = append(variables, fmt.Sprintln(kind, lower, upper, at(p.F, j, 0), full(p.H, j)))

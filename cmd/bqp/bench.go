@@ -68,7 +68,7 @@ func runBench(c *cli.Context) error {
 		switch {
 		case isUsageError(err):
 			return err
-		case c.Context.Err() != nil && err != nil:
+		case c.Err() != nil && err != nil:
 			return exitStopped
 		case err != nil:
 			printError(c.App.ErrWriter, err)
@@ -78,7 +78,7 @@ func runBench(c *cli.Context) error {
 		if err := table.add(t); err != nil {
 			return err
 		}
-		if exit = worseExit(exit, exitFor(t.Status)); c.Context.Err() != nil {
+		if exit = worseExit(exit, exitFor(t.Status)); c.Err() != nil {
 			return exitStopped
 		}
 	}

@@ -110,7 +110,7 @@ func runBenchmark(c *cli.Context) (err error) {
 		}
 	}
 	switch {
-	case c.Context.Err() != nil:
+	case c.Err() != nil:
 		return cmp.Or[error](b.print(), exitStopped)
 	case err != nil:
 		return err
@@ -126,7 +126,7 @@ func (b *contest) runFamily(family benchmark.Family, dir string) error {
 	first := len(b.Instances)
 	for _, instance := range instances {
 		comparison, err := b.runInstance(instance)
-		if err = cmp.Or(b.c.Context.Err(), err); err != nil {
+		if err = cmp.Or(b.c.Err(), err); err != nil {
 			return err
 		}
 		b.show(comparison)
