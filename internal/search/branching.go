@@ -1,6 +1,9 @@
 package search
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // integrality is how near to a whole number a value must be for a completion
 // to be tried. It has no bearing on the result, which the completion decides.
@@ -44,18 +47,19 @@ func (w *worker) score(item int, value float64) float64 {
 	return w.costs.gain(item, -down) * w.costs.gain(item, 1-down)
 }
 
-// pickBlind returns an open item of finite range, and sets its value to the
-// middle of that range, for a node whose relaxation gave no values. It returns
-// −1 if there is none.
+// pickBlind is pick for a node whose relaxation gave no values. It takes the
+// middle of each range for one, and never picks an item of endless range.
 func (w *worker) pickBlind() int {
-	n := &w.node
-	for i, lower := range n.Lower {
-		if width := n.Upper[i] - lower; width > 0 && !math.IsInf(width, 1) {
-			n.Values[i] = lower + width/2
-			return i
+	n, item := &w.node, -1
+	for i, lower := range slices.Backward(n.Lower) {
+		width := n.Upper[i] - lower
+		if n.Values[i] = lower + width/2; math.IsInf(width, 1) {
+			n.Values[i] = min(max(0, lower), n.Upper[i])
+		} else if width > 0 {
+			item = i
 		}
 	}
-	return -1
+	return item
 }
 
 // pseudoCosts hold the mean rise of the bound for a unit move of each item,

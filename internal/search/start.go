@@ -27,7 +27,7 @@ func (w *worker) solveRoot() {
 			return
 		}
 	}
-	w.branch(item)
+	w.branch(item, false)
 	w.shelve(w.options.Order != BestFirst)
 }
 
@@ -68,8 +68,7 @@ func (w *worker) descendToStart() {
 		}
 	}
 	if item := w.pick(integrality); item >= 0 {
-		below := math.Floor(n.Values[item])
-		w.split(item, below, n.Values[item]-below > 0.5, true)
+		w.branch(item, true)
 	}
 	for i := range w.open.stack {
 		w.open.stack[i].origin.item = -1

@@ -65,7 +65,7 @@ func (w *worker) run(quota allowance) {
 			continue
 		}
 		for item := w.solve(); item >= 0; item = w.solve() {
-			w.branch(item)
+			w.branch(item, false)
 			if stays := w.options.Order != BestFirst || w.open.crowded(); !stays || spent() {
 				w.shelve(stays)
 				break
@@ -194,17 +194,16 @@ func (w *worker) closeFailed() {
 		w.lose(1, n.Bound)
 		return
 	}
-	copy(n.Values, n.Lower)
 	w.closeLeaf()
 }
 
 // branch splits the current node on an item. The side nearer to the item's value
 // becomes the current node, and the other waits.
-func (w *worker) branch(item int) {
+func (w *worker) branch(item int, urgent bool) {
 	n := &w.node
 	value := n.Values[item]
 	below := min(max(math.Floor(value), n.Lower[item]), n.Upper[item]-1)
-	w.split(item, below, value-below > 0.5, false)
+	w.split(item, below, value-below > 0.5, urgent)
 }
 
 // split divides an item's range after the value below, shelves one side, and
