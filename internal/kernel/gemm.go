@@ -40,3 +40,19 @@ func addMul(c *Matrix, alpha float64, a []float64, aRow, aCol, inner int, b *Mat
 		}
 	}
 }
+
+// AddOuter adds alpha·x·xᵀ to the square A, of which x is no part.
+func AddOuter(a *Matrix, alpha float64, x []float64) {
+	x = x[:a.Rows]
+	switch {
+	case a.Rows == 0:
+	case level == avx512:
+		addOuterAVX512(a.entries(), a.Stride, alpha, first(x), a.Rows)
+	case level == avx2:
+		addOuterAVX2(a.entries(), a.Stride, alpha, first(x), a.Rows)
+	default:
+		for i, v := range x {
+			Axpy(alpha*v, x, a.Row(i))
+		}
+	}
+}

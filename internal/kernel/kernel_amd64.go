@@ -44,6 +44,9 @@ func addMulRowsTAVX2(dst *float64, alpha float64, a *float64, stride int, list *
 func gemmAVX2(c *float64, cStride int, alpha float64, a *float64, aRow int, aCol int, b *float64, bStride int, rows int, inner int, cols int)
 
 //go:noescape
+func addOuterAVX2(a *float64, stride int, alpha float64, x *float64, n int)
+
+//go:noescape
 func sweepAVX2(dst *float64, src *float64, stride int, rows int, carry *float64, weights *float64, cols int)
 
 //go:noescape
@@ -126,6 +129,9 @@ func addMulRowsTAVX512(dst *float64, alpha float64, a *float64, stride int, list
 
 //go:noescape
 func gemmAVX512(c *float64, cStride int, alpha float64, a *float64, aRow int, aCol int, b *float64, bStride int, rows int, inner int, cols int)
+
+//go:noescape
+func addOuterAVX512(a *float64, stride int, alpha float64, x *float64, n int)
 
 //go:noescape
 func sweepAVX512(dst *float64, src *float64, stride int, rows int, carry *float64, weights *float64, cols int)

@@ -2839,6 +2839,426 @@ covered158:
 	VZEROUPPER
 	RET
 
+// func addOuterAVX2(a *float64, stride int, alpha float64, x *float64, n int)
+// Requires: AVX, FMA3
+TEXT ·addOuterAVX2(SB), NOSPLIT, $0-40
+	MOVQ a+0(FP), AX
+	MOVQ x+24(FP), CX
+	MOVQ stride+8(FP), DX
+	SHLQ $0x03, DX
+	MOVQ n+32(FP), BX
+	CMPQ BX, $0x00000020
+	JL   done194
+
+loop193:
+	VBROADCASTSD alpha+16(FP), Y0
+	VMULPD       (CX), Y0, Y1
+	VMULPD       32(CX), Y0, Y2
+	VMULPD       64(CX), Y0, Y3
+	VMULPD       96(CX), Y0, Y4
+	VMULPD       128(CX), Y0, Y5
+	VMULPD       160(CX), Y0, Y6
+	VMULPD       192(CX), Y0, Y7
+	VMULPD       224(CX), Y0, Y0
+	MOVQ         AX, SI
+	MOVQ         x+24(FP), DI
+	MOVQ         n+32(FP), R8
+	CMPQ         R8, $0x00000001
+	JL           done196
+
+loop195:
+	VBROADCASTSD (DI), Y8
+	VMOVUPD      (SI), Y9
+	VFMADD231PD  Y8, Y1, Y9
+	VMOVUPD      Y9, (SI)
+	VMOVUPD      32(SI), Y9
+	VFMADD231PD  Y8, Y2, Y9
+	VMOVUPD      Y9, 32(SI)
+	VMOVUPD      64(SI), Y9
+	VFMADD231PD  Y8, Y3, Y9
+	VMOVUPD      Y9, 64(SI)
+	VMOVUPD      96(SI), Y9
+	VFMADD231PD  Y8, Y4, Y9
+	VMOVUPD      Y9, 96(SI)
+	VMOVUPD      128(SI), Y9
+	VFMADD231PD  Y8, Y5, Y9
+	VMOVUPD      Y9, 128(SI)
+	VMOVUPD      160(SI), Y9
+	VFMADD231PD  Y8, Y6, Y9
+	VMOVUPD      Y9, 160(SI)
+	VMOVUPD      192(SI), Y9
+	VFMADD231PD  Y8, Y7, Y9
+	VMOVUPD      Y9, 192(SI)
+	VMOVUPD      224(SI), Y9
+	VFMADD231PD  Y8, Y0, Y9
+	VMOVUPD      Y9, 224(SI)
+	ADDQ         $0x08, DI
+	ADDQ         DX, SI
+	SUBQ         $0x00000001, R8
+	CMPQ         R8, $0x00000001
+	JGE          loop195
+
+done196:
+	ADDQ $0x00000100, AX
+	ADDQ $0x00000100, CX
+	SUBQ $0x00000020, BX
+	CMPQ BX, $0x00000020
+	JGE  loop193
+
+done194:
+	TESTQ        BX, BX
+	JZ           covered197
+	CMPQ         BX, $0x00000004
+	JG           wider198
+	SUBQ         $0x00000000, BX
+	MOVQ         BX, SI
+	LEAQ         laneMasks<>+0(SB), BX
+	NEGQ         SI
+	VMOVUPD      32(BX)(SI*8), Y0
+	VBROADCASTSD alpha+16(FP), Y1
+	VMASKMOVPD   (CX), Y0, Y2
+	VMULPD       Y2, Y1, Y1
+	MOVQ         x+24(FP), CX
+	MOVQ         n+32(FP), BX
+	CMPQ         BX, $0x00000001
+	JL           done200
+
+loop199:
+	VBROADCASTSD (CX), Y2
+	VMASKMOVPD   (AX), Y0, Y3
+	VFMADD231PD  Y2, Y1, Y3
+	VMASKMOVPD   Y3, Y0, (AX)
+	ADDQ         $0x08, CX
+	ADDQ         DX, AX
+	SUBQ         $0x00000001, BX
+	CMPQ         BX, $0x00000001
+	JGE          loop199
+
+done200:
+	JMP covered197
+
+wider198:
+	CMPQ         BX, $0x00000008
+	JG           wider201
+	SUBQ         $0x00000004, BX
+	MOVQ         BX, SI
+	LEAQ         laneMasks<>+0(SB), BX
+	NEGQ         SI
+	VMOVUPD      32(BX)(SI*8), Y0
+	VBROADCASTSD alpha+16(FP), Y1
+	VMULPD       (CX), Y1, Y2
+	VMASKMOVPD   32(CX), Y0, Y3
+	VMULPD       Y3, Y1, Y1
+	MOVQ         x+24(FP), CX
+	MOVQ         n+32(FP), BX
+	CMPQ         BX, $0x00000001
+	JL           done203
+
+loop202:
+	VBROADCASTSD (CX), Y3
+	VMOVUPD      (AX), Y4
+	VFMADD231PD  Y3, Y2, Y4
+	VMOVUPD      Y4, (AX)
+	VMASKMOVPD   32(AX), Y0, Y4
+	VFMADD231PD  Y3, Y1, Y4
+	VMASKMOVPD   Y4, Y0, 32(AX)
+	ADDQ         $0x08, CX
+	ADDQ         DX, AX
+	SUBQ         $0x00000001, BX
+	CMPQ         BX, $0x00000001
+	JGE          loop202
+
+done203:
+	JMP covered197
+
+wider201:
+	CMPQ         BX, $0x0000000c
+	JG           wider204
+	SUBQ         $0x00000008, BX
+	MOVQ         BX, SI
+	LEAQ         laneMasks<>+0(SB), BX
+	NEGQ         SI
+	VMOVUPD      32(BX)(SI*8), Y0
+	VBROADCASTSD alpha+16(FP), Y1
+	VMULPD       (CX), Y1, Y2
+	VMULPD       32(CX), Y1, Y3
+	VMASKMOVPD   64(CX), Y0, Y4
+	VMULPD       Y4, Y1, Y1
+	MOVQ         x+24(FP), CX
+	MOVQ         n+32(FP), BX
+	CMPQ         BX, $0x00000001
+	JL           done206
+
+loop205:
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      (AX), Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VMOVUPD      Y5, (AX)
+	VMOVUPD      32(AX), Y5
+	VFMADD231PD  Y4, Y3, Y5
+	VMOVUPD      Y5, 32(AX)
+	VMASKMOVPD   64(AX), Y0, Y5
+	VFMADD231PD  Y4, Y1, Y5
+	VMASKMOVPD   Y5, Y0, 64(AX)
+	ADDQ         $0x08, CX
+	ADDQ         DX, AX
+	SUBQ         $0x00000001, BX
+	CMPQ         BX, $0x00000001
+	JGE          loop205
+
+done206:
+	JMP covered197
+
+wider204:
+	CMPQ         BX, $0x00000010
+	JG           wider207
+	SUBQ         $0x0000000c, BX
+	MOVQ         BX, SI
+	LEAQ         laneMasks<>+0(SB), BX
+	NEGQ         SI
+	VMOVUPD      32(BX)(SI*8), Y0
+	VBROADCASTSD alpha+16(FP), Y1
+	VMULPD       (CX), Y1, Y2
+	VMULPD       32(CX), Y1, Y3
+	VMULPD       64(CX), Y1, Y4
+	VMASKMOVPD   96(CX), Y0, Y5
+	VMULPD       Y5, Y1, Y1
+	MOVQ         x+24(FP), CX
+	MOVQ         n+32(FP), BX
+	CMPQ         BX, $0x00000001
+	JL           done209
+
+loop208:
+	VBROADCASTSD (CX), Y5
+	VMOVUPD      (AX), Y6
+	VFMADD231PD  Y5, Y2, Y6
+	VMOVUPD      Y6, (AX)
+	VMOVUPD      32(AX), Y6
+	VFMADD231PD  Y5, Y3, Y6
+	VMOVUPD      Y6, 32(AX)
+	VMOVUPD      64(AX), Y6
+	VFMADD231PD  Y5, Y4, Y6
+	VMOVUPD      Y6, 64(AX)
+	VMASKMOVPD   96(AX), Y0, Y6
+	VFMADD231PD  Y5, Y1, Y6
+	VMASKMOVPD   Y6, Y0, 96(AX)
+	ADDQ         $0x08, CX
+	ADDQ         DX, AX
+	SUBQ         $0x00000001, BX
+	CMPQ         BX, $0x00000001
+	JGE          loop208
+
+done209:
+	JMP covered197
+
+wider207:
+	CMPQ         BX, $0x00000014
+	JG           wider210
+	SUBQ         $0x00000010, BX
+	MOVQ         BX, SI
+	LEAQ         laneMasks<>+0(SB), BX
+	NEGQ         SI
+	VMOVUPD      32(BX)(SI*8), Y0
+	VBROADCASTSD alpha+16(FP), Y1
+	VMULPD       (CX), Y1, Y2
+	VMULPD       32(CX), Y1, Y3
+	VMULPD       64(CX), Y1, Y4
+	VMULPD       96(CX), Y1, Y5
+	VMASKMOVPD   128(CX), Y0, Y6
+	VMULPD       Y6, Y1, Y1
+	MOVQ         x+24(FP), CX
+	MOVQ         n+32(FP), BX
+	CMPQ         BX, $0x00000001
+	JL           done212
+
+loop211:
+	VBROADCASTSD (CX), Y6
+	VMOVUPD      (AX), Y7
+	VFMADD231PD  Y6, Y2, Y7
+	VMOVUPD      Y7, (AX)
+	VMOVUPD      32(AX), Y7
+	VFMADD231PD  Y6, Y3, Y7
+	VMOVUPD      Y7, 32(AX)
+	VMOVUPD      64(AX), Y7
+	VFMADD231PD  Y6, Y4, Y7
+	VMOVUPD      Y7, 64(AX)
+	VMOVUPD      96(AX), Y7
+	VFMADD231PD  Y6, Y5, Y7
+	VMOVUPD      Y7, 96(AX)
+	VMASKMOVPD   128(AX), Y0, Y7
+	VFMADD231PD  Y6, Y1, Y7
+	VMASKMOVPD   Y7, Y0, 128(AX)
+	ADDQ         $0x08, CX
+	ADDQ         DX, AX
+	SUBQ         $0x00000001, BX
+	CMPQ         BX, $0x00000001
+	JGE          loop211
+
+done212:
+	JMP covered197
+
+wider210:
+	CMPQ         BX, $0x00000018
+	JG           wider213
+	SUBQ         $0x00000014, BX
+	MOVQ         BX, SI
+	LEAQ         laneMasks<>+0(SB), BX
+	NEGQ         SI
+	VMOVUPD      32(BX)(SI*8), Y0
+	VBROADCASTSD alpha+16(FP), Y1
+	VMULPD       (CX), Y1, Y2
+	VMULPD       32(CX), Y1, Y3
+	VMULPD       64(CX), Y1, Y4
+	VMULPD       96(CX), Y1, Y5
+	VMULPD       128(CX), Y1, Y6
+	VMASKMOVPD   160(CX), Y0, Y7
+	VMULPD       Y7, Y1, Y1
+	MOVQ         x+24(FP), CX
+	MOVQ         n+32(FP), BX
+	CMPQ         BX, $0x00000001
+	JL           done215
+
+loop214:
+	VBROADCASTSD (CX), Y7
+	VMOVUPD      (AX), Y8
+	VFMADD231PD  Y7, Y2, Y8
+	VMOVUPD      Y8, (AX)
+	VMOVUPD      32(AX), Y8
+	VFMADD231PD  Y7, Y3, Y8
+	VMOVUPD      Y8, 32(AX)
+	VMOVUPD      64(AX), Y8
+	VFMADD231PD  Y7, Y4, Y8
+	VMOVUPD      Y8, 64(AX)
+	VMOVUPD      96(AX), Y8
+	VFMADD231PD  Y7, Y5, Y8
+	VMOVUPD      Y8, 96(AX)
+	VMOVUPD      128(AX), Y8
+	VFMADD231PD  Y7, Y6, Y8
+	VMOVUPD      Y8, 128(AX)
+	VMASKMOVPD   160(AX), Y0, Y8
+	VFMADD231PD  Y7, Y1, Y8
+	VMASKMOVPD   Y8, Y0, 160(AX)
+	ADDQ         $0x08, CX
+	ADDQ         DX, AX
+	SUBQ         $0x00000001, BX
+	CMPQ         BX, $0x00000001
+	JGE          loop214
+
+done215:
+	JMP covered197
+
+wider213:
+	CMPQ         BX, $0x0000001c
+	JG           wider216
+	SUBQ         $0x00000018, BX
+	MOVQ         BX, SI
+	LEAQ         laneMasks<>+0(SB), BX
+	NEGQ         SI
+	VMOVUPD      32(BX)(SI*8), Y0
+	VBROADCASTSD alpha+16(FP), Y1
+	VMULPD       (CX), Y1, Y2
+	VMULPD       32(CX), Y1, Y3
+	VMULPD       64(CX), Y1, Y4
+	VMULPD       96(CX), Y1, Y5
+	VMULPD       128(CX), Y1, Y6
+	VMULPD       160(CX), Y1, Y7
+	VMASKMOVPD   192(CX), Y0, Y8
+	VMULPD       Y8, Y1, Y1
+	MOVQ         x+24(FP), CX
+	MOVQ         n+32(FP), BX
+	CMPQ         BX, $0x00000001
+	JL           done218
+
+loop217:
+	VBROADCASTSD (CX), Y8
+	VMOVUPD      (AX), Y9
+	VFMADD231PD  Y8, Y2, Y9
+	VMOVUPD      Y9, (AX)
+	VMOVUPD      32(AX), Y9
+	VFMADD231PD  Y8, Y3, Y9
+	VMOVUPD      Y9, 32(AX)
+	VMOVUPD      64(AX), Y9
+	VFMADD231PD  Y8, Y4, Y9
+	VMOVUPD      Y9, 64(AX)
+	VMOVUPD      96(AX), Y9
+	VFMADD231PD  Y8, Y5, Y9
+	VMOVUPD      Y9, 96(AX)
+	VMOVUPD      128(AX), Y9
+	VFMADD231PD  Y8, Y6, Y9
+	VMOVUPD      Y9, 128(AX)
+	VMOVUPD      160(AX), Y9
+	VFMADD231PD  Y8, Y7, Y9
+	VMOVUPD      Y9, 160(AX)
+	VMASKMOVPD   192(AX), Y0, Y9
+	VFMADD231PD  Y8, Y1, Y9
+	VMASKMOVPD   Y9, Y0, 192(AX)
+	ADDQ         $0x08, CX
+	ADDQ         DX, AX
+	SUBQ         $0x00000001, BX
+	CMPQ         BX, $0x00000001
+	JGE          loop217
+
+done218:
+	JMP covered197
+
+wider216:
+	SUBQ         $0x0000001c, BX
+	MOVQ         BX, SI
+	LEAQ         laneMasks<>+0(SB), BX
+	NEGQ         SI
+	VMOVUPD      32(BX)(SI*8), Y0
+	VBROADCASTSD alpha+16(FP), Y1
+	VMULPD       (CX), Y1, Y2
+	VMULPD       32(CX), Y1, Y3
+	VMULPD       64(CX), Y1, Y4
+	VMULPD       96(CX), Y1, Y5
+	VMULPD       128(CX), Y1, Y6
+	VMULPD       160(CX), Y1, Y7
+	VMULPD       192(CX), Y1, Y8
+	VMASKMOVPD   224(CX), Y0, Y9
+	VMULPD       Y9, Y1, Y1
+	MOVQ         x+24(FP), CX
+	MOVQ         n+32(FP), BX
+	CMPQ         BX, $0x00000001
+	JL           done221
+
+loop220:
+	VBROADCASTSD (CX), Y9
+	VMOVUPD      (AX), Y10
+	VFMADD231PD  Y9, Y2, Y10
+	VMOVUPD      Y10, (AX)
+	VMOVUPD      32(AX), Y10
+	VFMADD231PD  Y9, Y3, Y10
+	VMOVUPD      Y10, 32(AX)
+	VMOVUPD      64(AX), Y10
+	VFMADD231PD  Y9, Y4, Y10
+	VMOVUPD      Y10, 64(AX)
+	VMOVUPD      96(AX), Y10
+	VFMADD231PD  Y9, Y5, Y10
+	VMOVUPD      Y10, 96(AX)
+	VMOVUPD      128(AX), Y10
+	VFMADD231PD  Y9, Y6, Y10
+	VMOVUPD      Y10, 128(AX)
+	VMOVUPD      160(AX), Y10
+	VFMADD231PD  Y9, Y7, Y10
+	VMOVUPD      Y10, 160(AX)
+	VMOVUPD      192(AX), Y10
+	VFMADD231PD  Y9, Y8, Y10
+	VMOVUPD      Y10, 192(AX)
+	VMASKMOVPD   224(AX), Y0, Y10
+	VFMADD231PD  Y9, Y1, Y10
+	VMASKMOVPD   Y10, Y0, 224(AX)
+	ADDQ         $0x08, CX
+	ADDQ         DX, AX
+	SUBQ         $0x00000001, BX
+	CMPQ         BX, $0x00000001
+	JGE          loop220
+
+done221:
+covered197:
+	VZEROUPPER
+	RET
+
 // func sweepAVX2(dst *float64, src *float64, stride int, rows int, carry *float64, weights *float64, cols int)
 // Requires: AVX, FMA3
 TEXT ·sweepAVX2(SB), NOSPLIT, $0-56
@@ -2849,9 +3269,9 @@ TEXT ·sweepAVX2(SB), NOSPLIT, $0-56
 	MOVQ carry+32(FP), BX
 	MOVQ cols+48(FP), SI
 	CMPQ SI, $0x00000010
-	JL   done194
+	JL   done223
 
-loop193:
+loop222:
 	VMOVUPD (BX), Y0
 	VMOVUPD 32(BX), Y1
 	VMOVUPD 64(BX), Y2
@@ -2861,9 +3281,9 @@ loop193:
 	MOVQ    weights+40(FP), R9
 	MOVQ    rows+24(FP), R10
 	CMPQ    R10, $0x00000001
-	JL      done196
+	JL      done225
 
-loop195:
+loop224:
 	VBROADCASTSD (R9), Y4
 	VBROADCASTSD 8(R9), Y5
 	VBROADCASTSD 16(R9), Y6
@@ -2892,9 +3312,9 @@ loop195:
 	ADDQ         DX, R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop195
+	JGE          loop224
 
-done196:
+done225:
 	VMOVUPD Y0, (BX)
 	VMOVUPD Y1, 32(BX)
 	VMOVUPD Y2, 64(BX)
@@ -2904,13 +3324,13 @@ done196:
 	ADDQ    $0x00000080, BX
 	SUBQ    $0x00000010, SI
 	CMPQ    SI, $0x00000010
-	JGE     loop193
+	JGE     loop222
 
-done194:
+done223:
 	TESTQ      SI, SI
-	JZ         covered197
+	JZ         covered226
 	CMPQ       SI, $0x00000004
-	JG         wider198
+	JG         wider227
 	SUBQ       $0x00000000, SI
 	MOVQ       SI, DI
 	LEAQ       laneMasks<>+0(SB), SI
@@ -2921,9 +3341,9 @@ done194:
 	MOVQ       weights+40(FP), SI
 	MOVQ       rows+24(FP), DI
 	CMPQ       DI, $0x00000001
-	JL         done200
+	JL         done229
 
-loop199:
+loop228:
 	VBROADCASTSD (SI), Y2
 	VBROADCASTSD 8(SI), Y3
 	VBROADCASTSD 16(SI), Y4
@@ -2937,15 +3357,15 @@ loop199:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop199
+	JGE          loop228
 
-done200:
+done229:
 	VMASKMOVPD Y1, Y0, (BX)
-	JMP        covered197
+	JMP        covered226
 
-wider198:
+wider227:
 	CMPQ       SI, $0x00000008
-	JG         wider201
+	JG         wider230
 	SUBQ       $0x00000004, SI
 	MOVQ       SI, DI
 	LEAQ       laneMasks<>+0(SB), SI
@@ -2957,9 +3377,9 @@ wider198:
 	MOVQ       weights+40(FP), SI
 	MOVQ       rows+24(FP), DI
 	CMPQ       DI, $0x00000001
-	JL         done203
+	JL         done232
 
-loop202:
+loop231:
 	VBROADCASTSD (SI), Y3
 	VBROADCASTSD 8(SI), Y4
 	VBROADCASTSD 16(SI), Y5
@@ -2978,16 +3398,16 @@ loop202:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop202
+	JGE          loop231
 
-done203:
+done232:
 	VMOVUPD    Y1, (BX)
 	VMASKMOVPD Y2, Y0, 32(BX)
-	JMP        covered197
+	JMP        covered226
 
-wider201:
+wider230:
 	CMPQ       SI, $0x0000000c
-	JG         wider204
+	JG         wider233
 	SUBQ       $0x00000008, SI
 	MOVQ       SI, DI
 	LEAQ       laneMasks<>+0(SB), SI
@@ -3000,9 +3420,9 @@ wider201:
 	MOVQ       weights+40(FP), SI
 	MOVQ       rows+24(FP), DI
 	CMPQ       DI, $0x00000001
-	JL         done206
+	JL         done235
 
-loop205:
+loop234:
 	VBROADCASTSD (SI), Y4
 	VBROADCASTSD 8(SI), Y5
 	VBROADCASTSD 16(SI), Y6
@@ -3026,15 +3446,15 @@ loop205:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop205
+	JGE          loop234
 
-done206:
+done235:
 	VMOVUPD    Y1, (BX)
 	VMOVUPD    Y2, 32(BX)
 	VMASKMOVPD Y3, Y0, 64(BX)
-	JMP        covered197
+	JMP        covered226
 
-wider204:
+wider233:
 	SUBQ       $0x0000000c, SI
 	MOVQ       SI, DI
 	LEAQ       laneMasks<>+0(SB), SI
@@ -3048,9 +3468,9 @@ wider204:
 	MOVQ       weights+40(FP), SI
 	MOVQ       rows+24(FP), DI
 	CMPQ       DI, $0x00000001
-	JL         done209
+	JL         done238
 
-loop208:
+loop237:
 	VBROADCASTSD (SI), Y5
 	VBROADCASTSD 8(SI), Y6
 	VBROADCASTSD 16(SI), Y7
@@ -3079,15 +3499,15 @@ loop208:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop208
+	JGE          loop237
 
-done209:
+done238:
 	VMOVUPD    Y1, (BX)
 	VMOVUPD    Y2, 32(BX)
 	VMOVUPD    Y3, 64(BX)
 	VMASKMOVPD Y4, Y0, 96(BX)
 
-covered197:
+covered226:
 	VZEROUPPER
 	RET
 
@@ -3103,9 +3523,9 @@ TEXT ·screenAVX2(SB), NOSPLIT, $0-64
 	VMOVD        SI, X0
 	VBROADCASTSS X0, Y0
 	CMPQ         CX, $0x00000004
-	JL           done211
+	JL           done240
 
-loop210:
+loop239:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -3123,9 +3543,9 @@ loop210:
 	MOVQ   x+16(FP), R8
 	MOVQ   cols+48(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done213
+	JL     done242
 
-loop212:
+loop241:
 	VBROADCASTSS (R8), Y9
 	VFMADD231PS  (SI), Y9, Y1
 	VFMADD231PS  32(SI), Y9, Y2
@@ -3140,9 +3560,9 @@ loop212:
 	ADDQ         $0x40, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop212
+	JGE          loop241
 
-done213:
+done242:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -3197,13 +3617,13 @@ done213:
 	ADDQ    $0x00000100, BX
 	SUBQ    $0x00000004, CX
 	CMPQ    CX, $0x00000004
-	JGE     loop210
+	JGE     loop239
 
-done211:
+done240:
 	CMPQ CX, $0x00000002
-	JL   done215
+	JL   done244
 
-loop214:
+loop243:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -3214,9 +3634,9 @@ loop214:
 	MOVQ   x+16(FP), DI
 	MOVQ   cols+48(FP), R8
 	CMPQ   R8, $0x00000001
-	JL     done217
+	JL     done246
 
-loop216:
+loop245:
 	VBROADCASTSS (DI), Y5
 	VFMADD231PS  (SI), Y5, Y1
 	VFMADD231PS  32(SI), Y5, Y2
@@ -3226,9 +3646,9 @@ loop216:
 	ADDQ         $0x40, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop216
+	JGE          loop245
 
-done217:
+done246:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -3259,13 +3679,13 @@ done217:
 	ADDQ    $0x00000080, BX
 	SUBQ    $0x00000002, CX
 	CMPQ    CX, $0x00000002
-	JGE     loop214
+	JGE     loop243
 
-done215:
+done244:
 	CMPQ CX, $0x00000001
-	JL   done219
+	JL   done248
 
-loop218:
+loop247:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	MOVQ   AX, SI
@@ -3273,9 +3693,9 @@ loop218:
 	MOVQ   x+16(FP), DI
 	MOVQ   cols+48(FP), R8
 	CMPQ   R8, $0x00000001
-	JL     done221
+	JL     done250
 
-loop220:
+loop249:
 	VBROADCASTSS (DI), Y3
 	VFMADD231PS  (SI), Y3, Y1
 	VFMADD231PS  32(SI), Y3, Y2
@@ -3283,9 +3703,9 @@ loop220:
 	ADDQ         $0x40, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop220
+	JGE          loop249
 
-done221:
+done250:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -3304,9 +3724,9 @@ done221:
 	ADDQ    $0x00000040, BX
 	SUBQ    $0x00000001, CX
 	CMPQ    CX, $0x00000001
-	JGE     loop218
+	JGE     loop247
 
-done219:
+done248:
 	VPERM2F128 $0x01, Y0, Y0, Y1
 	VMAXPS     Y1, Y0, Y0
 	VPERMILPS  $0x4e, Y0, Y1
@@ -3317,7 +3737,7 @@ done219:
 	XORQ       CX, CX
 	SHRQ       $0x02, BX
 
-find222:
+find251:
 	SUBQ      $0x08, BX
 	VCMPPS    $0x00, (AX)(BX*4), Y0, Y1
 	VMOVMSKPS Y1, DX
@@ -3325,7 +3745,7 @@ find222:
 	LEAQ      (DX)(BX*1), DX
 	CMOVQCC   DX, CX
 	TESTQ     BX, BX
-	JG        find222
+	JG        find251
 	MOVQ      CX, row+56(FP)
 	VZEROUPPER
 	RET
@@ -3344,9 +3764,9 @@ TEXT ·spreadRowsAVX2(SB), NOSPLIT, $8-72
 	VBROADCASTSD X0, Y0
 	MOVQ         rows+40(FP), DI
 	CMPQ         DI, $0x00000004
-	JL           done224
+	JL           done253
 
-loop223:
+loop252:
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
@@ -3376,9 +3796,9 @@ loop223:
 	MOVQ    cols+64(FP), R15
 	XORQ    R14, R14
 	CMPQ    R15, $0x00000004
-	JL      done226
+	JL      done255
 
-loop225:
+loop254:
 	VMOVUPD     (R8)(R14*8), Y9
 	VMOVUPD     (R9)(R14*8), Y10
 	VMOVUPD     (R10)(R14*8), Y11
@@ -3400,11 +3820,11 @@ loop225:
 	ADDQ        $0x04, R14
 	SUBQ        $0x00000004, R15
 	CMPQ        R15, $0x00000004
-	JGE         loop225
+	JGE         loop254
 
-done226:
+done255:
 	TESTQ       R15, R15
-	JZ          spread227
+	JZ          spread256
 	MOVQ        R15, BP
 	LEAQ        laneMasks<>+0(SB), R15
 	NEGQ        BP
@@ -3428,7 +3848,7 @@ done226:
 	VANDPD      Y0, Y9, Y9
 	VFMADD231PD Y11, Y9, Y8
 
-spread227:
+spread256:
 	VHADDPD    Y2, Y1, Y1
 	VHADDPD    Y4, Y3, Y3
 	VPERM2F128 $0x21, Y3, Y1, Y2
@@ -3445,9 +3865,9 @@ spread227:
 	ADDQ       $0x20, CX
 	SUBQ       $0x00000004, DI
 	CMPQ       DI, $0x00000004
-	JGE        loop223
+	JGE        loop252
 
-done224:
+done253:
 	VZEROUPPER
 	RET
 
@@ -3483,9 +3903,9 @@ TEXT ·spreadBandAVX2(SB), NOSPLIT, $0-56
 	MOVQ         cols+48(FP), CX
 	XORQ         AX, AX
 	CMPQ         CX, $0x00000004
-	JL           done229
+	JL           done258
 
-loop228:
+loop257:
 	VMOVUPD      (DX)(AX*8), Y9
 	VMOVUPD      (BX)(AX*8), Y10
 	VMOVUPD      (SI)(AX*8), Y11
@@ -3527,11 +3947,11 @@ loop228:
 	ADDQ         $0x04, AX
 	SUBQ         $0x00000004, CX
 	CMPQ         CX, $0x00000004
-	JGE          loop228
+	JGE          loop257
 
-done229:
+done258:
 	TESTQ        CX, CX
-	JZ           spread230
+	JZ           spread259
 	MOVQ         CX, R12
 	LEAQ         laneMasks<>+0(SB), CX
 	NEGQ         R12
@@ -3575,7 +3995,7 @@ done229:
 	VMASKMOVPD   Y12, Y9, (SI)(AX*8)
 	VMASKMOVPD   Y13, Y9, (DI)(AX*8)
 
-spread230:
+spread259:
 	MOVQ       center+0(FP), AX
 	VHADDPD    Y2, Y1, Y1
 	VHADDPD    Y4, Y3, Y3
@@ -3609,9 +4029,9 @@ TEXT ·signsAVX2(SB), NOSPLIT, $0-24
 	MOVQ         y+8(FP), CX
 	MOVQ         n+16(FP), DX
 	CMPQ         DX, $0x00000010
-	JL           done232
+	JL           done261
 
-loop231:
+loop260:
 	VADDPD  (AX), Y2, Y3
 	VANDNPD Y3, Y0, Y3
 	VORPD   Y1, Y3, Y3
@@ -3632,13 +4052,13 @@ loop231:
 	ADDQ    $0x00000080, CX
 	SUBQ    $0x00000010, DX
 	CMPQ    DX, $0x00000010
-	JGE     loop231
+	JGE     loop260
 
-done232:
+done261:
 	CMPQ DX, $0x00000004
-	JL   done234
+	JL   done263
 
-loop233:
+loop262:
 	VADDPD  (AX), Y2, Y3
 	VANDNPD Y3, Y0, Y3
 	VORPD   Y1, Y3, Y3
@@ -3647,11 +4067,11 @@ loop233:
 	ADDQ    $0x00000020, CX
 	SUBQ    $0x00000004, DX
 	CMPQ    DX, $0x00000004
-	JGE     loop233
+	JGE     loop262
 
-done234:
+done263:
 	TESTQ      DX, DX
-	JZ         done235
+	JZ         done264
 	MOVQ       DX, BX
 	LEAQ       laneMasks<>+0(SB), DX
 	NEGQ       BX
@@ -3662,7 +4082,7 @@ done234:
 	VORPD      Y1, Y2, Y2
 	VMASKMOVPD Y2, Y3, (CX)
 
-done235:
+done264:
 	VZEROUPPER
 	RET
 
@@ -3676,20 +4096,20 @@ TEXT ·productAVX2(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), SI
 	XORQ         BX, BX
 	CMPQ         SI, $0x00000004
-	JL           done238
+	JL           done267
 
-loop237:
+loop266:
 	VMULPD  (CX)(BX*8), Y0, Y1
 	VMULPD  (DX)(BX*8), Y1, Y1
 	VMOVUPD Y1, (AX)(BX*8)
 	ADDQ    $0x04, BX
 	SUBQ    $0x00000004, SI
 	CMPQ    SI, $0x00000004
-	JGE     loop237
+	JGE     loop266
 
-done238:
+done267:
 	TESTQ      SI, SI
-	JZ         done236
+	JZ         done265
 	MOVQ       SI, DI
 	LEAQ       laneMasks<>+0(SB), SI
 	NEGQ       DI
@@ -3700,7 +4120,7 @@ done238:
 	VMULPD     Y2, Y0, Y0
 	VMASKMOVPD Y0, Y1, (AX)(BX*8)
 
-done236:
+done265:
 	VZEROUPPER
 	RET
 
@@ -3721,9 +4141,9 @@ TEXT ·thresholdAVX2(SB), NOSPLIT, $0-72
 	MOVQ         n+48(FP), DI
 	XORQ         SI, SI
 	CMPQ         DI, $0x00000004
-	JL           done241
+	JL           done270
 
-loop240:
+loop269:
 	VMOVUPD (CX)(SI*8), Y8
 	VMOVUPD (AX)(SI*8), Y9
 	VADDPD  (DX)(SI*8), Y0, Y5
@@ -3742,11 +4162,11 @@ loop240:
 	ADDQ    $0x04, SI
 	SUBQ    $0x00000004, DI
 	CMPQ    DI, $0x00000004
-	JGE     loop240
+	JGE     loop269
 
-done241:
+done270:
 	TESTQ      DI, DI
-	JZ         done239
+	JZ         done268
 	MOVQ       DI, R8
 	LEAQ       laneMasks<>+0(SB), DI
 	NEGQ       R8
@@ -3769,7 +4189,7 @@ done241:
 	VMASKMOVPD Y7, Y5, (AX)(SI*8)
 	VMASKMOVPD Y6, Y5, (CX)(SI*8)
 
-done239:
+done268:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -3796,7 +4216,7 @@ TEXT ·penalty3AVX2(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum242:
+sum271:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -3824,7 +4244,7 @@ sum242:
 	VXORPD       Y5, Y5, Y5
 	XORQ         R9, R9
 
-across244:
+across273:
 	VMULPD       (SI)(R9*1), Y2, Y6
 	VFMADD231PD  (DI)(R9*1), Y3, Y6
 	VFMADD231PD  (R8)(R9*1), Y4, Y6
@@ -3837,7 +4257,7 @@ across244:
 	VFMADD231PD  Y6, Y6, Y5
 	ADDQ         $0x40, R9
 	CMPQ         R9, CX
-	JL           across244
+	JL           across273
 	VEXTRACTF128 $0x01, Y5, X6
 	VADDPD       X6, X5, X5
 	VUNPCKHPD    X5, X5, X6
@@ -3850,7 +4270,7 @@ across244:
 	VMOVSD       X5, (R9)(BX*8)
 	VXORPD       X6, X6, X6
 	VUCOMISD     X6, X5
-	JLS          next243
+	JLS          next272
 	VFMADD231SD  X5, X5, X1
 	VBROADCASTSD X5, Y5
 	MOVQ         dst+0(FP), R9
@@ -3860,7 +4280,7 @@ across244:
 	ADDQ         R9, R8
 	XORQ         R9, R9
 
-across245:
+across274:
 	VMULPD       (DX)(R9*1), Y5, Y6
 	VMOVUPD      (SI)(R9*1), Y7
 	VFNMADD231PD Y6, Y2, Y7
@@ -3883,13 +4303,13 @@ across245:
 	VMOVUPD      Y7, 32(R8)(R9*1)
 	ADDQ         $0x40, R9
 	CMPQ         R9, CX
-	JL           across245
+	JL           across274
 
-next243:
+next272:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum242
+	JL    sum271
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -3907,7 +4327,7 @@ TEXT ·penalty5AVX2(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum246:
+sum275:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -3951,7 +4371,7 @@ sum246:
 	VXORPD       Y7, Y7, Y7
 	XORQ         R11, R11
 
-across248:
+across277:
 	VMULPD       (SI)(R11*1), Y2, Y8
 	VFMADD231PD  (DI)(R11*1), Y3, Y8
 	VFMADD231PD  (R8)(R11*1), Y4, Y8
@@ -3968,7 +4388,7 @@ across248:
 	VFMADD231PD  Y8, Y8, Y7
 	ADDQ         $0x40, R11
 	CMPQ         R11, CX
-	JL           across248
+	JL           across277
 	VEXTRACTF128 $0x01, Y7, X8
 	VADDPD       X8, X7, X7
 	VUNPCKHPD    X7, X7, X8
@@ -3981,7 +4401,7 @@ across248:
 	VMOVSD       X7, (R11)(BX*8)
 	VXORPD       X8, X8, X8
 	VUCOMISD     X8, X7
-	JLS          next247
+	JLS          next276
 	VFMADD231SD  X7, X7, X1
 	VBROADCASTSD X7, Y7
 	MOVQ         dst+0(FP), R11
@@ -3993,7 +4413,7 @@ across248:
 	ADDQ         R11, R10
 	XORQ         R11, R11
 
-across249:
+across278:
 	VMULPD       (DX)(R11*1), Y7, Y8
 	VMOVUPD      (SI)(R11*1), Y9
 	VFNMADD231PD Y8, Y2, Y9
@@ -4028,13 +4448,13 @@ across249:
 	VMOVUPD      Y9, 32(R10)(R11*1)
 	ADDQ         $0x40, R11
 	CMPQ         R11, CX
-	JL           across249
+	JL           across278
 
-next247:
+next276:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum246
+	JL    sum275
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -4052,7 +4472,7 @@ TEXT ·penalty7AVX2(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum250:
+sum279:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -4112,7 +4532,7 @@ sum250:
 	VXORPD       Y9, Y9, Y9
 	XORQ         R13, R13
 
-across252:
+across281:
 	VMULPD       (SI)(R13*1), Y2, Y10
 	VFMADD231PD  (DI)(R13*1), Y3, Y10
 	VFMADD231PD  (R8)(R13*1), Y4, Y10
@@ -4133,7 +4553,7 @@ across252:
 	VFMADD231PD  Y10, Y10, Y9
 	ADDQ         $0x40, R13
 	CMPQ         R13, CX
-	JL           across252
+	JL           across281
 	VEXTRACTF128 $0x01, Y9, X10
 	VADDPD       X10, X9, X9
 	VUNPCKHPD    X9, X9, X10
@@ -4146,7 +4566,7 @@ across252:
 	VMOVSD       X9, (R13)(BX*8)
 	VXORPD       X10, X10, X10
 	VUCOMISD     X10, X9
-	JLS          next251
+	JLS          next280
 	VFMADD231SD  X9, X9, X1
 	VBROADCASTSD X9, Y9
 	MOVQ         dst+0(FP), R13
@@ -4160,7 +4580,7 @@ across252:
 	ADDQ         R13, R12
 	XORQ         R13, R13
 
-across253:
+across282:
 	VMULPD       (DX)(R13*1), Y9, Y10
 	VMOVUPD      (SI)(R13*1), Y11
 	VFNMADD231PD Y10, Y2, Y11
@@ -4207,13 +4627,13 @@ across253:
 	VMOVUPD      Y11, 32(R12)(R13*1)
 	ADDQ         $0x40, R13
 	CMPQ         R13, CX
-	JL           across253
+	JL           across282
 
-next251:
+next280:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum250
+	JL    sum279
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -4228,20 +4648,20 @@ TEXT ·projectRowsAVX2(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+24(FP), SI
 	CMPQ SI, $0x00000001
-	JL   done255
+	JL   done284
 
-loop254:
+loop283:
 	VXORPD Y0, Y0, Y0
 	XORQ   DI, DI
 
-across256:
+across285:
 	VMOVUPD      (AX)(DI*1), Y1
 	VFMADD231PD  (CX)(DI*1), Y1, Y0
 	VMOVUPD      32(AX)(DI*1), Y1
 	VFMADD231PD  32(CX)(DI*1), Y1, Y0
 	ADDQ         $0x40, DI
 	CMPQ         DI, BX
-	JL           across256
+	JL           across285
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -4250,7 +4670,7 @@ across256:
 	VBROADCASTSD X0, Y0
 	XORQ         DI, DI
 
-across257:
+across286:
 	VMOVUPD      (AX)(DI*1), Y1
 	VFNMADD231PD (CX)(DI*1), Y0, Y1
 	VMOVUPD      Y1, (AX)(DI*1)
@@ -4259,15 +4679,15 @@ across257:
 	VMOVUPD      Y1, 32(AX)(DI*1)
 	ADDQ         $0x40, DI
 	CMPQ         DI, BX
-	JL           across257
+	JL           across286
 	ADDQ         BX, AX
 	ADDQ         BX, CX
 	ADDQ         $0x08, DX
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop254
+	JGE          loop283
 
-done255:
+done284:
 	VZEROUPPER
 	RET
 
@@ -4285,13 +4705,13 @@ TEXT ·stepRowsAVX2(SB), NOSPLIT, $0-48
 	VBROADCASTSD X1, Y1
 	MOVQ         rows+32(FP), SI
 	CMPQ         SI, $0x00000001
-	JL           done259
+	JL           done288
 
-loop258:
+loop287:
 	VXORPD Y2, Y2, Y2
 	XORQ   DI, DI
 
-across260:
+across289:
 	VMOVUPD      (CX)(DI*1), Y3
 	VFMADD231PD  (DX)(DI*1), Y0, Y3
 	VMOVUPD      Y3, (AX)(DI*1)
@@ -4302,7 +4722,7 @@ across260:
 	VFMADD231PD  Y3, Y3, Y2
 	ADDQ         $0x40, DI
 	CMPQ         DI, BX
-	JL           across260
+	JL           across289
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X3, X2, X2
 	VUNPCKHPD    X2, X2, X3
@@ -4312,22 +4732,22 @@ across260:
 	VBROADCASTSD X2, Y2
 	XORQ         DI, DI
 
-across261:
+across290:
 	VMULPD  (AX)(DI*1), Y2, Y3
 	VMOVUPD Y3, (AX)(DI*1)
 	VMULPD  32(AX)(DI*1), Y2, Y3
 	VMOVUPD Y3, 32(AX)(DI*1)
 	ADDQ    $0x40, DI
 	CMPQ    DI, BX
-	JL      across261
+	JL      across290
 	ADDQ    BX, AX
 	ADDQ    BX, CX
 	ADDQ    BX, DX
 	SUBQ    $0x00000001, SI
 	CMPQ    SI, $0x00000001
-	JGE     loop258
+	JGE     loop287
 
-done259:
+done288:
 	VZEROUPPER
 	RET
 
@@ -4341,28 +4761,28 @@ TEXT ·scaleRowsAVX2(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+24(FP), SI
 	CMPQ SI, $0x00000001
-	JL   done263
+	JL   done292
 
-loop262:
+loop291:
 	VBROADCASTSD (DX), Y0
 	XORQ         DI, DI
 
-across264:
+across293:
 	VMULPD  (CX)(DI*1), Y0, Y1
 	VMOVUPD Y1, (AX)(DI*1)
 	VMULPD  32(CX)(DI*1), Y0, Y1
 	VMOVUPD Y1, 32(AX)(DI*1)
 	ADDQ    $0x40, DI
 	CMPQ    DI, BX
-	JL      across264
+	JL      across293
 	ADDQ    BX, AX
 	ADDQ    BX, CX
 	ADDQ    $0x08, DX
 	SUBQ    $0x00000001, SI
 	CMPQ    SI, $0x00000001
-	JGE     loop262
+	JGE     loop291
 
-done263:
+done292:
 	VZEROUPPER
 	RET
 
@@ -4378,9 +4798,9 @@ TEXT ·farthestAVX2(SB), NOSPLIT, $0-48
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000010
-	JL           done267
+	JL           done296
 
-loop266:
+loop295:
 	VMOVUPD     (AX), Y3
 	VFMADD231PD (CX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
@@ -4401,13 +4821,13 @@ loop266:
 	ADDQ        $0x00000080, CX
 	SUBQ        $0x00000010, DX
 	CMPQ        DX, $0x00000010
-	JGE         loop266
+	JGE         loop295
 
-done267:
+done296:
 	CMPQ DX, $0x00000004
-	JL   done269
+	JL   done298
 
-loop268:
+loop297:
 	VMOVUPD     (AX), Y3
 	VFMADD231PD (CX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
@@ -4416,11 +4836,11 @@ loop268:
 	ADDQ        $0x00000020, CX
 	SUBQ        $0x00000004, DX
 	CMPQ        DX, $0x00000004
-	JGE         loop268
+	JGE         loop297
 
-done269:
+done298:
 	TESTQ       DX, DX
-	JZ          done270
+	JZ          done299
 	MOVQ        DX, BX
 	LEAQ        laneMasks<>+0(SB), DX
 	NEGQ        BX
@@ -4431,112 +4851,112 @@ done269:
 	VANDPD      Y1, Y4, Y4
 	VMAXPD      Y2, Y4, Y2
 
-done270:
+done299:
 	MOVQ         $-1, AX
 	VEXTRACTF128 $0x01, Y2, X3
 	VMAXPD       X3, X2, X2
 	VUNPCKHPD    X2, X2, X3
 	VMAXSD       X3, X2, X2
 	VUCOMISD     floor+32(FP), X2
-	JLS          found265
+	JLS          found294
 	VBROADCASTSD X2, Y2
 	MOVQ         x+0(FP), CX
 	MOVQ         y+16(FP), DX
 	MOVQ         n+24(FP), BX
 	CMPQ         BX, $0x00000010
-	JL           done272
+	JL           done301
 
-loop271:
+loop300:
 	VMOVUPD     (CX), Y3
 	VFMADD231PD (DX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
 	VCMPPD      $0x00, Y2, Y3, Y3
 	VMOVMSKPD   Y3, SI
 	TZCNTL      SI, SI
-	JCS         later273
+	JCS         later302
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found265
+	JMP         found294
 
-later273:
+later302:
 	VMOVUPD     32(CX), Y3
 	VFMADD231PD 32(DX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
 	VCMPPD      $0x00, Y2, Y3, Y3
 	VMOVMSKPD   Y3, SI
 	TZCNTL      SI, SI
-	JCS         later274
+	JCS         later303
 	LEAQ        32(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found265
+	JMP         found294
 
-later274:
+later303:
 	VMOVUPD     64(CX), Y3
 	VFMADD231PD 64(DX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
 	VCMPPD      $0x00, Y2, Y3, Y3
 	VMOVMSKPD   Y3, SI
 	TZCNTL      SI, SI
-	JCS         later275
+	JCS         later304
 	LEAQ        64(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found265
+	JMP         found294
 
-later275:
+later304:
 	VMOVUPD     96(CX), Y3
 	VFMADD231PD 96(DX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
 	VCMPPD      $0x00, Y2, Y3, Y3
 	VMOVMSKPD   Y3, SI
 	TZCNTL      SI, SI
-	JCS         later276
+	JCS         later305
 	LEAQ        96(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found265
+	JMP         found294
 
-later276:
+later305:
 	ADDQ $0x00000080, CX
 	ADDQ $0x00000080, DX
 	SUBQ $0x00000010, BX
 	CMPQ BX, $0x00000010
-	JGE  loop271
+	JGE  loop300
 
-done272:
+done301:
 	CMPQ BX, $0x00000004
-	JL   done278
+	JL   done307
 
-loop277:
+loop306:
 	VMOVUPD     (CX), Y3
 	VFMADD231PD (DX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
 	VCMPPD      $0x00, Y2, Y3, Y3
 	VMOVMSKPD   Y3, SI
 	TZCNTL      SI, SI
-	JCS         later279
+	JCS         later308
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found265
+	JMP         found294
 
-later279:
+later308:
 	ADDQ $0x00000020, CX
 	ADDQ $0x00000020, DX
 	SUBQ $0x00000004, BX
 	CMPQ BX, $0x00000004
-	JGE  loop277
+	JGE  loop306
 
-done278:
+done307:
 	TESTQ       BX, BX
-	JZ          done280
+	JZ          done309
 	MOVQ        BX, SI
 	LEAQ        laneMasks<>+0(SB), BX
 	NEGQ        SI
@@ -4548,16 +4968,16 @@ done278:
 	VCMPPD      $0x00, Y2, Y4, Y4
 	VMOVMSKPD   Y4, DX
 	TZCNTL      DX, DX
-	JCS         later281
+	JCS         later310
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        DX, AX
-	JMP         found265
+	JMP         found294
 
-later281:
-done280:
-found265:
+later310:
+done309:
+found294:
 	MOVQ AX, index+40(FP)
 	VZEROUPPER
 	RET
@@ -4579,9 +4999,9 @@ TEXT ·bestFlipAVX2(SB), NOSPLIT, $0-56
 	MOVQ         y+8(FP), CX
 	MOVQ         n+16(FP), DX
 	CMPQ         DX, $0x00000010
-	JL           done284
+	JL           done313
 
-loop283:
+loop312:
 	VMOVUPD   (CX), Y7
 	VANDPD    Y2, Y7, Y6
 	VXORPD    Y6, Y7, Y7
@@ -4622,13 +5042,13 @@ loop283:
 	ADDQ      $0x00000080, CX
 	SUBQ      $0x00000010, DX
 	CMPQ      DX, $0x00000010
-	JGE       loop283
+	JGE       loop312
 
-done284:
+done313:
 	CMPQ DX, $0x00000004
-	JL   done286
+	JL   done315
 
-loop285:
+loop314:
 	VMOVUPD   (CX), Y7
 	VANDPD    Y2, Y7, Y6
 	VXORPD    Y6, Y7, Y7
@@ -4642,11 +5062,11 @@ loop285:
 	ADDQ      $0x00000020, CX
 	SUBQ      $0x00000004, DX
 	CMPQ      DX, $0x00000004
-	JGE       loop285
+	JGE       loop314
 
-done286:
+done315:
 	TESTQ      DX, DX
-	JZ         done287
+	JZ         done316
 	MOVQ       DX, BX
 	LEAQ       laneMasks<>+0(SB), DX
 	NEGQ       BX
@@ -4664,22 +5084,22 @@ done286:
 	VBLENDVPD  Y6, Y3, Y7, Y7
 	VMAXPD     Y5, Y7, Y5
 
-done287:
+done316:
 	MOVQ         $-1, AX
 	VEXTRACTF128 $0x01, Y5, X6
 	VMAXPD       X6, X5, X5
 	VUNPCKHPD    X5, X5, X6
 	VMAXSD       X6, X5, X5
 	VUCOMISD     floor+40(FP), X5
-	JLS          found282
+	JLS          found311
 	VBROADCASTSD X5, Y5
 	MOVQ         x+0(FP), CX
 	MOVQ         y+8(FP), DX
 	MOVQ         n+16(FP), BX
 	CMPQ         BX, $0x00000010
-	JL           done289
+	JL           done318
 
-loop288:
+loop317:
 	VMOVUPD   (DX), Y7
 	VANDPD    Y2, Y7, Y6
 	VXORPD    Y6, Y7, Y7
@@ -4691,14 +5111,14 @@ loop288:
 	VCMPPD    $0x00, Y5, Y6, Y6
 	VMOVMSKPD Y6, SI
 	TZCNTL    SI, SI
-	JCS       later290
+	JCS       later319
 	LEAQ      (CX), AX
 	SUBQ      x+0(FP), AX
 	SHRQ      $0x03, AX
 	ADDQ      SI, AX
-	JMP       found282
+	JMP       found311
 
-later290:
+later319:
 	VMOVUPD   32(DX), Y7
 	VANDPD    Y2, Y7, Y6
 	VXORPD    Y6, Y7, Y7
@@ -4710,14 +5130,14 @@ later290:
 	VCMPPD    $0x00, Y5, Y6, Y6
 	VMOVMSKPD Y6, SI
 	TZCNTL    SI, SI
-	JCS       later291
+	JCS       later320
 	LEAQ      32(CX), AX
 	SUBQ      x+0(FP), AX
 	SHRQ      $0x03, AX
 	ADDQ      SI, AX
-	JMP       found282
+	JMP       found311
 
-later291:
+later320:
 	VMOVUPD   64(DX), Y7
 	VANDPD    Y2, Y7, Y6
 	VXORPD    Y6, Y7, Y7
@@ -4729,14 +5149,14 @@ later291:
 	VCMPPD    $0x00, Y5, Y6, Y6
 	VMOVMSKPD Y6, SI
 	TZCNTL    SI, SI
-	JCS       later292
+	JCS       later321
 	LEAQ      64(CX), AX
 	SUBQ      x+0(FP), AX
 	SHRQ      $0x03, AX
 	ADDQ      SI, AX
-	JMP       found282
+	JMP       found311
 
-later292:
+later321:
 	VMOVUPD   96(DX), Y7
 	VANDPD    Y2, Y7, Y6
 	VXORPD    Y6, Y7, Y7
@@ -4748,25 +5168,25 @@ later292:
 	VCMPPD    $0x00, Y5, Y6, Y6
 	VMOVMSKPD Y6, SI
 	TZCNTL    SI, SI
-	JCS       later293
+	JCS       later322
 	LEAQ      96(CX), AX
 	SUBQ      x+0(FP), AX
 	SHRQ      $0x03, AX
 	ADDQ      SI, AX
-	JMP       found282
+	JMP       found311
 
-later293:
+later322:
 	ADDQ $0x00000080, CX
 	ADDQ $0x00000080, DX
 	SUBQ $0x00000010, BX
 	CMPQ BX, $0x00000010
-	JGE  loop288
+	JGE  loop317
 
-done289:
+done318:
 	CMPQ BX, $0x00000004
-	JL   done295
+	JL   done324
 
-loop294:
+loop323:
 	VMOVUPD   (DX), Y7
 	VANDPD    Y2, Y7, Y6
 	VXORPD    Y6, Y7, Y7
@@ -4778,23 +5198,23 @@ loop294:
 	VCMPPD    $0x00, Y5, Y6, Y6
 	VMOVMSKPD Y6, SI
 	TZCNTL    SI, SI
-	JCS       later296
+	JCS       later325
 	LEAQ      (CX), AX
 	SUBQ      x+0(FP), AX
 	SHRQ      $0x03, AX
 	ADDQ      SI, AX
-	JMP       found282
+	JMP       found311
 
-later296:
+later325:
 	ADDQ $0x00000020, CX
 	ADDQ $0x00000020, DX
 	SUBQ $0x00000004, BX
 	CMPQ BX, $0x00000004
-	JGE  loop294
+	JGE  loop323
 
-done295:
+done324:
 	TESTQ      BX, BX
-	JZ         done297
+	JZ         done326
 	MOVQ       BX, SI
 	LEAQ       laneMasks<>+0(SB), BX
 	NEGQ       SI
@@ -4813,16 +5233,16 @@ done295:
 	VCMPPD     $0x00, Y5, Y2, Y2
 	VMOVMSKPD  Y2, DX
 	TZCNTL     DX, DX
-	JCS        later298
+	JCS        later327
 	LEAQ       (CX), AX
 	SUBQ       x+0(FP), AX
 	SHRQ       $0x03, AX
 	ADDQ       DX, AX
-	JMP        found282
+	JMP        found311
 
-later298:
-done297:
-found282:
+later327:
+done326:
+found311:
 	MOVQ AX, index+48(FP)
 	VZEROUPPER
 	RET
@@ -4838,9 +5258,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-32
 	MOVQ   y+8(FP), CX
 	MOVQ   n+16(FP), DX
 	CMPQ   DX, $0x00000020
-	JL     done300
+	JL     done329
 
-loop299:
+loop328:
 	VMOVUPD     (AX), Z4
 	VFMADD231PD (CX), Z4, Z0
 	VMOVUPD     64(AX), Z4
@@ -4853,24 +5273,24 @@ loop299:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop299
+	JGE         loop328
 
-done300:
+done329:
 	CMPQ DX, $0x00000008
-	JL   done302
+	JL   done331
 
-loop301:
+loop330:
 	VMOVUPD     (AX), Z4
 	VFMADD231PD (CX), Z4, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop301
+	JGE         loop330
 
-done302:
+done331:
 	TESTQ       DX, DX
-	JZ          done303
+	JZ          done332
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -4879,7 +5299,7 @@ done302:
 	VMOVUPD.Z   (AX), K1, Z5
 	VFMADD231PD Z4, Z5, Z1
 
-done303:
+done332:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -4907,9 +5327,9 @@ TEXT ·absSumAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+8(FP), CX
 	MOVQ         n+16(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done305
+	JL           done334
 
-loop304:
+loop333:
 	VANDPD (AX), Z4, Z5
 	VADDPD Z5, Z0, Z0
 	VANDPD 64(AX), Z4, Z5
@@ -4922,24 +5342,24 @@ loop304:
 	ADDQ   $0x00000100, CX
 	SUBQ   $0x00000020, DX
 	CMPQ   DX, $0x00000020
-	JGE    loop304
+	JGE    loop333
 
-done305:
+done334:
 	CMPQ DX, $0x00000008
-	JL   done307
+	JL   done336
 
-loop306:
+loop335:
 	VANDPD (AX), Z4, Z5
 	VADDPD Z5, Z0, Z0
 	ADDQ   $0x00000040, AX
 	ADDQ   $0x00000040, CX
 	SUBQ   $0x00000008, DX
 	CMPQ   DX, $0x00000008
-	JGE    loop306
+	JGE    loop335
 
-done307:
+done336:
 	TESTQ     DX, DX
-	JZ        done308
+	JZ        done337
 	XORQ      CX, CX
 	BTSQ      DX, CX
 	DECQ      CX
@@ -4948,7 +5368,7 @@ done307:
 	VANDPD    Z5, Z4, Z4
 	VADDPD    Z4, Z1, Z1
 
-done308:
+done337:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -4976,9 +5396,9 @@ TEXT ·absDotAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+8(FP), CX
 	MOVQ         n+16(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done310
+	JL           done339
 
-loop309:
+loop338:
 	VANDPD      (AX), Z4, Z5
 	VFMADD231PD (CX), Z5, Z0
 	VANDPD      64(AX), Z4, Z5
@@ -4991,24 +5411,24 @@ loop309:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop309
+	JGE         loop338
 
-done310:
+done339:
 	CMPQ DX, $0x00000008
-	JL   done312
+	JL   done341
 
-loop311:
+loop340:
 	VANDPD      (AX), Z4, Z5
 	VFMADD231PD (CX), Z5, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop311
+	JGE         loop340
 
-done312:
+done341:
 	TESTQ       DX, DX
-	JZ          done313
+	JZ          done342
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -5018,7 +5438,7 @@ done312:
 	VANDPD      Z6, Z4, Z4
 	VFMADD231PD Z5, Z4, Z1
 
-done313:
+done342:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -5040,9 +5460,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done315
+	JL           done344
 
-loop314:
+loop343:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -5059,13 +5479,13 @@ loop314:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop314
+	JGE         loop343
 
-done315:
+done344:
 	CMPQ DX, $0x00000008
-	JL   done317
+	JL   done346
 
-loop316:
+loop345:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -5073,11 +5493,11 @@ loop316:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop316
+	JGE         loop345
 
-done317:
+done346:
 	TESTQ       DX, DX
-	JZ          done318
+	JZ          done347
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -5087,7 +5507,7 @@ done317:
 	VFMADD213PD Z2, Z0, Z1
 	VMOVUPD     Z1, K1, (CX)
 
-done318:
+done347:
 	VZEROUPPER
 	RET
 
@@ -5102,9 +5522,9 @@ TEXT ·addAbsAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done320
+	JL           done349
 
-loop319:
+loop348:
 	VANDPD      (AX), Z1, Z2
 	VFMADD213PD (CX), Z0, Z2
 	VMOVUPD     Z2, (CX)
@@ -5121,13 +5541,13 @@ loop319:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop319
+	JGE         loop348
 
-done320:
+done349:
 	CMPQ DX, $0x00000008
-	JL   done322
+	JL   done351
 
-loop321:
+loop350:
 	VANDPD      (AX), Z1, Z2
 	VFMADD213PD (CX), Z0, Z2
 	VMOVUPD     Z2, (CX)
@@ -5135,11 +5555,11 @@ loop321:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop321
+	JGE         loop350
 
-done322:
+done351:
 	TESTQ       DX, DX
-	JZ          done323
+	JZ          done352
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -5150,7 +5570,7 @@ done322:
 	VFMADD213PD Z2, Z0, Z1
 	VMOVUPD     Z1, K1, (CX)
 
-done323:
+done352:
 	VZEROUPPER
 	RET
 
@@ -5162,9 +5582,9 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done325
+	JL           done354
 
-loop324:
+loop353:
 	VMULPD  (AX), Z0, Z1
 	VMOVUPD Z1, (CX)
 	VMULPD  64(AX), Z0, Z1
@@ -5177,24 +5597,24 @@ loop324:
 	ADDQ    $0x00000100, CX
 	SUBQ    $0x00000020, DX
 	CMPQ    DX, $0x00000020
-	JGE     loop324
+	JGE     loop353
 
-done325:
+done354:
 	CMPQ DX, $0x00000008
-	JL   done327
+	JL   done356
 
-loop326:
+loop355:
 	VMULPD  (AX), Z0, Z1
 	VMOVUPD Z1, (CX)
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000040, CX
 	SUBQ    $0x00000008, DX
 	CMPQ    DX, $0x00000008
-	JGE     loop326
+	JGE     loop355
 
-done327:
+done356:
 	TESTQ     DX, DX
-	JZ        done328
+	JZ        done357
 	XORQ      BX, BX
 	BTSQ      DX, BX
 	DECQ      BX
@@ -5203,7 +5623,7 @@ done327:
 	VMULPD    Z1, Z0, Z0
 	VMOVUPD   Z0, K1, (CX)
 
-done328:
+done357:
 	VZEROUPPER
 	RET
 
@@ -5216,9 +5636,9 @@ TEXT ·rotateAVX512(SB), NOSPLIT, $0-40
 	MOVQ         y+24(FP), CX
 	MOVQ         n+32(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done330
+	JL           done359
 
-loop329:
+loop358:
 	VMOVUPD      (AX), Z2
 	VMOVUPD      (CX), Z3
 	VMULPD       Z0, Z2, Z4
@@ -5255,13 +5675,13 @@ loop329:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000020, DX
 	CMPQ         DX, $0x00000020
-	JGE          loop329
+	JGE          loop358
 
-done330:
+done359:
 	CMPQ DX, $0x00000008
-	JL   done332
+	JL   done361
 
-loop331:
+loop360:
 	VMOVUPD      (AX), Z2
 	VMOVUPD      (CX), Z3
 	VMULPD       Z0, Z2, Z4
@@ -5274,11 +5694,11 @@ loop331:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000008, DX
 	CMPQ         DX, $0x00000008
-	JGE          loop331
+	JGE          loop360
 
-done332:
+done361:
 	TESTQ        DX, DX
-	JZ           done333
+	JZ           done362
 	XORQ         BX, BX
 	BTSQ         DX, BX
 	DECQ         BX
@@ -5292,7 +5712,7 @@ done332:
 	VMOVUPD      Z4, K1, (AX)
 	VMOVUPD      Z0, K1, (CX)
 
-done333:
+done362:
 	VZEROUPPER
 	RET
 
@@ -5314,9 +5734,9 @@ TEXT ·mulVecAVX512(SB), NOSPLIT, $0-56
 	MOVQ  stride+16(FP), DI
 	SHLQ  $0x03, DI
 	CMPQ  DX, $0x00000004
-	JL    done335
+	JL    done364
 
-loop334:
+loop363:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -5331,9 +5751,9 @@ loop334:
 	ADDQ   DI, SI
 	XORQ   R8, R8
 	TESTQ  AX, AX
-	JZ     partial337
+	JZ     partial366
 
-columns336:
+columns365:
 	VMOVUPD     (BX)(R8*8), Z4
 	VFMADD231PD (R9)(R8*8), Z4, Z0
 	VFMADD231PD (R10)(R8*8), Z4, Z1
@@ -5341,11 +5761,11 @@ columns336:
 	VFMADD231PD (R12)(R8*8), Z4, Z3
 	ADDQ        $0x08, R8
 	CMPQ        R8, AX
-	JL          columns336
+	JL          columns365
 
-partial337:
+partial366:
 	CMPQ        R8, cols+48(FP)
-	JE          summed338
+	JE          summed367
 	VMOVUPD.Z   (BX)(R8*8), K1, Z4
 	VMOVUPD.Z   (R9)(R8*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z0
@@ -5356,7 +5776,7 @@ partial337:
 	VMOVUPD.Z   (R12)(R8*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-summed338:
+summed367:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF64X4 $0x01, Z1, Y4
@@ -5374,35 +5794,35 @@ summed338:
 	ADDQ          $0x20, CX
 	SUBQ          $0x00000004, DX
 	CMPQ          DX, $0x00000004
-	JGE           loop334
+	JGE           loop363
 
-done335:
+done364:
 	CMPQ DX, $0x00000001
-	JL   done340
+	JL   done369
 
-loop339:
+loop368:
 	VXORPD Z0, Z0, Z0
 	MOVQ   SI, R9
 	ADDQ   DI, SI
 	XORQ   R8, R8
 	TESTQ  AX, AX
-	JZ     partial342
+	JZ     partial371
 
-columns341:
+columns370:
 	VMOVUPD     (BX)(R8*8), Z1
 	VFMADD231PD (R9)(R8*8), Z1, Z0
 	ADDQ        $0x08, R8
 	CMPQ        R8, AX
-	JL          columns341
+	JL          columns370
 
-partial342:
+partial371:
 	CMPQ        R8, cols+48(FP)
-	JE          summed343
+	JE          summed372
 	VMOVUPD.Z   (BX)(R8*8), K1, Z1
 	VMOVUPD.Z   (R9)(R8*8), K1, Z2
 	VFMADD231PD Z2, Z1, Z0
 
-summed343:
+summed372:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -5413,9 +5833,9 @@ summed343:
 	ADDQ          $0x08, CX
 	SUBQ          $0x00000001, DX
 	CMPQ          DX, $0x00000001
-	JGE           loop339
+	JGE           loop368
 
-done340:
+done369:
 	VZEROUPPER
 	RET
 
@@ -5438,9 +5858,9 @@ TEXT ·mulRowsAVX512(SB), NOSPLIT, $0-56
 	SHLQ  $0x03, DI
 	MOVQ  list+24(FP), R8
 	CMPQ  DX, $0x00000004
-	JL    done345
+	JL    done374
 
-loop344:
+loop373:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
@@ -5463,9 +5883,9 @@ loop344:
 	ADDQ    SI, R13
 	XORQ    R9, R9
 	TESTQ   AX, AX
-	JZ      partial347
+	JZ      partial376
 
-columns346:
+columns375:
 	VMOVUPD     (BX)(R9*8), Z4
 	VFMADD231PD (R10)(R9*8), Z4, Z0
 	VFMADD231PD (R11)(R9*8), Z4, Z1
@@ -5473,11 +5893,11 @@ columns346:
 	VFMADD231PD (R13)(R9*8), Z4, Z3
 	ADDQ        $0x08, R9
 	CMPQ        R9, AX
-	JL          columns346
+	JL          columns375
 
-partial347:
+partial376:
 	CMPQ        R9, cols+48(FP)
-	JE          summed348
+	JE          summed377
 	VMOVUPD.Z   (BX)(R9*8), K1, Z4
 	VMOVUPD.Z   (R10)(R9*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z0
@@ -5488,7 +5908,7 @@ partial347:
 	VMOVUPD.Z   (R13)(R9*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-summed348:
+summed377:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF64X4 $0x01, Z1, Y4
@@ -5506,13 +5926,13 @@ summed348:
 	ADDQ          $0x20, CX
 	SUBQ          $0x00000004, DX
 	CMPQ          DX, $0x00000004
-	JGE           loop344
+	JGE           loop373
 
-done345:
+done374:
 	CMPQ DX, $0x00000001
-	JL   done350
+	JL   done379
 
-loop349:
+loop378:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX (R8), R10
 	ADDQ    $0x04, R8
@@ -5520,23 +5940,23 @@ loop349:
 	ADDQ    SI, R10
 	XORQ    R9, R9
 	TESTQ   AX, AX
-	JZ      partial352
+	JZ      partial381
 
-columns351:
+columns380:
 	VMOVUPD     (BX)(R9*8), Z1
 	VFMADD231PD (R10)(R9*8), Z1, Z0
 	ADDQ        $0x08, R9
 	CMPQ        R9, AX
-	JL          columns351
+	JL          columns380
 
-partial352:
+partial381:
 	CMPQ        R9, cols+48(FP)
-	JE          summed353
+	JE          summed382
 	VMOVUPD.Z   (BX)(R9*8), K1, Z1
 	VMOVUPD.Z   (R10)(R9*8), K1, Z2
 	VFMADD231PD Z2, Z1, Z0
 
-summed353:
+summed382:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -5547,9 +5967,9 @@ summed353:
 	ADDQ          $0x08, CX
 	SUBQ          $0x00000001, DX
 	CMPQ          DX, $0x00000001
-	JGE           loop349
+	JGE           loop378
 
-done350:
+done379:
 	VZEROUPPER
 	RET
 
@@ -5571,9 +5991,9 @@ TEXT ·rowSquaresAVX512(SB), NOSPLIT, $0-56
 	MOVQ  stride+16(FP), SI
 	SHLQ  $0x03, SI
 	CMPQ  DX, $0x00000004
-	JL    done355
+	JL    done384
 
-loop354:
+loop383:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -5588,9 +6008,9 @@ loop354:
 	ADDQ   SI, BX
 	XORQ   DI, DI
 	TESTQ  AX, AX
-	JZ     partial357
+	JZ     partial386
 
-columns356:
+columns385:
 	VMOVUPD     (R8)(DI*8), Z4
 	VFMADD231PD Z4, Z4, Z0
 	VMOVUPD     (R9)(DI*8), Z4
@@ -5601,11 +6021,11 @@ columns356:
 	VFMADD231PD Z4, Z4, Z3
 	ADDQ        $0x08, DI
 	CMPQ        DI, AX
-	JL          columns356
+	JL          columns385
 
-partial357:
+partial386:
 	CMPQ        DI, cols+48(FP)
-	JE          summed358
+	JE          summed387
 	VMOVUPD.Z   (R8)(DI*8), K1, Z4
 	VFMADD231PD Z4, Z4, Z0
 	VMOVUPD.Z   (R9)(DI*8), K1, Z4
@@ -5615,7 +6035,7 @@ partial357:
 	VMOVUPD.Z   (R11)(DI*8), K1, Z4
 	VFMADD231PD Z4, Z4, Z3
 
-summed358:
+summed387:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF64X4 $0x01, Z1, Y4
@@ -5633,34 +6053,34 @@ summed358:
 	ADDQ          $0x20, CX
 	SUBQ          $0x00000004, DX
 	CMPQ          DX, $0x00000004
-	JGE           loop354
+	JGE           loop383
 
-done355:
+done384:
 	CMPQ DX, $0x00000001
-	JL   done360
+	JL   done389
 
-loop359:
+loop388:
 	VXORPD Z0, Z0, Z0
 	MOVQ   BX, R8
 	ADDQ   SI, BX
 	XORQ   DI, DI
 	TESTQ  AX, AX
-	JZ     partial362
+	JZ     partial391
 
-columns361:
+columns390:
 	VMOVUPD     (R8)(DI*8), Z1
 	VFMADD231PD Z1, Z1, Z0
 	ADDQ        $0x08, DI
 	CMPQ        DI, AX
-	JL          columns361
+	JL          columns390
 
-partial362:
+partial391:
 	CMPQ        DI, cols+48(FP)
-	JE          summed363
+	JE          summed392
 	VMOVUPD.Z   (R8)(DI*8), K1, Z1
 	VFMADD231PD Z1, Z1, Z0
 
-summed363:
+summed392:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -5671,9 +6091,9 @@ summed363:
 	ADDQ          $0x08, CX
 	SUBQ          $0x00000001, DX
 	CMPQ          DX, $0x00000001
-	JGE           loop359
+	JGE           loop388
 
-done360:
+done389:
 	VZEROUPPER
 	RET
 
@@ -5688,9 +6108,9 @@ TEXT ·addMulVecTAVX512(SB), NOSPLIT, $0-72
 	SHLQ $0x03, BX
 	MOVQ cols+64(FP), SI
 	CMPQ SI, $0x00000040
-	JL   done365
+	JL   done394
 
-loop364:
+loop393:
 	MOVQ   rows+40(FP), DI
 	MOVQ   x+48(FP), R8
 	MOVQ   CX, R9
@@ -5703,9 +6123,9 @@ loop364:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   DI, $0x00000001
-	JL     done367
+	JL     done396
 
-loop366:
+loop395:
 	MOVQ         R9, R10
 	ADDQ         DX, R9
 	VBROADCASTSD (R8), Z8
@@ -5720,9 +6140,9 @@ loop366:
 	VFMADD231PD  448(R10), Z8, Z7
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop366
+	JGE          loop395
 
-done367:
+done396:
 	VBROADCASTSD alpha+8(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -5744,13 +6164,13 @@ done367:
 	ADDQ         $0x00000200, CX
 	SUBQ         $0x00000040, SI
 	CMPQ         SI, $0x00000040
-	JGE          loop364
+	JGE          loop393
 
-done365:
+done394:
 	TESTQ  SI, SI
-	JZ     covered368
+	JZ     covered397
 	CMPQ   SI, $0x00000008
-	JG     wider369
+	JG     wider398
 	SUBQ   $0x00000000, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5763,9 +6183,9 @@ done365:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	CMPQ   SI, $0x00000004
-	JL     done371
+	JL     done400
 
-loop370:
+loop399:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z4
@@ -5792,13 +6212,13 @@ loop370:
 	VFMADD231PD  Z5, Z4, Z3
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop370
+	JGE          loop399
 
-done371:
+done400:
 	CMPQ SI, $0x00000001
-	JL   done373
+	JL   done402
 
-loop372:
+loop401:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z4
@@ -5807,9 +6227,9 @@ loop372:
 	VFMADD231PD  Z5, Z4, Z0
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop372
+	JGE          loop401
 
-done373:
+done402:
 	VBROADCASTSD alpha+8(FP), Z4
 	VADDPD       Z1, Z0, Z0
 	VADDPD       Z2, Z0, Z0
@@ -5817,11 +6237,11 @@ done373:
 	VMOVUPD.Z    (AX), K1, Z1
 	VFMADD213PD  Z1, Z4, Z0
 	VMOVUPD      Z0, K1, (AX)
-	JMP          covered368
+	JMP          covered397
 
-wider369:
+wider398:
 	CMPQ   SI, $0x00000010
-	JG     wider374
+	JG     wider403
 	SUBQ   $0x00000008, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5838,9 +6258,9 @@ wider369:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000004
-	JL     done376
+	JL     done405
 
-loop375:
+loop404:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -5871,13 +6291,13 @@ loop375:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop375
+	JGE          loop404
 
-done376:
+done405:
 	CMPQ SI, $0x00000001
-	JL   done378
+	JL   done407
 
-loop377:
+loop406:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -5887,9 +6307,9 @@ loop377:
 	VFMADD231PD  Z9, Z8, Z1
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop377
+	JGE          loop406
 
-done378:
+done407:
 	VBROADCASTSD alpha+8(FP), Z8
 	VADDPD       Z2, Z0, Z0
 	VADDPD       Z4, Z0, Z0
@@ -5902,11 +6322,11 @@ done378:
 	VMOVUPD.Z    64(AX), K1, Z0
 	VFMADD213PD  Z0, Z8, Z1
 	VMOVUPD      Z1, K1, 64(AX)
-	JMP          covered368
+	JMP          covered397
 
-wider374:
+wider403:
 	CMPQ   SI, $0x00000018
-	JG     wider379
+	JG     wider408
 	SUBQ   $0x00000010, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5921,9 +6341,9 @@ wider374:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   SI, $0x00000002
-	JL     done381
+	JL     done410
 
-loop380:
+loop409:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z6
@@ -5942,13 +6362,13 @@ loop380:
 	VFMADD231PD  Z7, Z6, Z5
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop380
+	JGE          loop409
 
-done381:
+done410:
 	CMPQ SI, $0x00000001
-	JL   done383
+	JL   done412
 
-loop382:
+loop411:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z6
@@ -5959,9 +6379,9 @@ loop382:
 	VFMADD231PD  Z7, Z6, Z2
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop382
+	JGE          loop411
 
-done383:
+done412:
 	VBROADCASTSD alpha+8(FP), Z6
 	VADDPD       Z3, Z0, Z0
 	VFMADD213PD  (AX), Z6, Z0
@@ -5973,11 +6393,11 @@ done383:
 	VMOVUPD.Z    128(AX), K1, Z0
 	VFMADD213PD  Z0, Z6, Z2
 	VMOVUPD      Z2, K1, 128(AX)
-	JMP          covered368
+	JMP          covered397
 
-wider379:
+wider408:
 	CMPQ   SI, $0x00000020
-	JG     wider384
+	JG     wider413
 	SUBQ   $0x00000018, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -5994,9 +6414,9 @@ wider379:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000002
-	JL     done386
+	JL     done415
 
-loop385:
+loop414:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -6017,13 +6437,13 @@ loop385:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop385
+	JGE          loop414
 
-done386:
+done415:
 	CMPQ SI, $0x00000001
-	JL   done388
+	JL   done417
 
-loop387:
+loop416:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -6035,9 +6455,9 @@ loop387:
 	VFMADD231PD  Z9, Z8, Z3
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop387
+	JGE          loop416
 
-done388:
+done417:
 	VBROADCASTSD alpha+8(FP), Z8
 	VADDPD       Z4, Z0, Z0
 	VFMADD213PD  (AX), Z8, Z0
@@ -6052,11 +6472,11 @@ done388:
 	VMOVUPD.Z    192(AX), K1, Z0
 	VFMADD213PD  Z0, Z8, Z3
 	VMOVUPD      Z3, K1, 192(AX)
-	JMP          covered368
+	JMP          covered397
 
-wider384:
+wider413:
 	CMPQ   SI, $0x00000028
-	JG     wider389
+	JG     wider418
 	SUBQ   $0x00000020, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6070,9 +6490,9 @@ wider384:
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	CMPQ   SI, $0x00000001
-	JL     done391
+	JL     done420
 
-loop390:
+loop419:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z5
@@ -6085,9 +6505,9 @@ loop390:
 	VFMADD231PD  Z6, Z5, Z4
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop390
+	JGE          loop419
 
-done391:
+done420:
 	VBROADCASTSD alpha+8(FP), Z5
 	VFMADD213PD  (AX), Z5, Z0
 	VMOVUPD      Z0, (AX)
@@ -6100,11 +6520,11 @@ done391:
 	VMOVUPD.Z    256(AX), K1, Z0
 	VFMADD213PD  Z0, Z5, Z4
 	VMOVUPD      Z4, K1, 256(AX)
-	JMP          covered368
+	JMP          covered397
 
-wider389:
+wider418:
 	CMPQ   SI, $0x00000030
-	JG     wider392
+	JG     wider421
 	SUBQ   $0x00000028, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6119,9 +6539,9 @@ wider389:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   SI, $0x00000001
-	JL     done394
+	JL     done423
 
-loop393:
+loop422:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z6
@@ -6135,9 +6555,9 @@ loop393:
 	VFMADD231PD  Z7, Z6, Z5
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop393
+	JGE          loop422
 
-done394:
+done423:
 	VBROADCASTSD alpha+8(FP), Z6
 	VFMADD213PD  (AX), Z6, Z0
 	VMOVUPD      Z0, (AX)
@@ -6152,11 +6572,11 @@ done394:
 	VMOVUPD.Z    320(AX), K1, Z0
 	VFMADD213PD  Z0, Z6, Z5
 	VMOVUPD      Z5, K1, 320(AX)
-	JMP          covered368
+	JMP          covered397
 
-wider392:
+wider421:
 	CMPQ   SI, $0x00000038
-	JG     wider395
+	JG     wider424
 	SUBQ   $0x00000030, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6172,9 +6592,9 @@ wider392:
 	VXORPD Z5, Z5, Z5
 	VXORPD Z6, Z6, Z6
 	CMPQ   SI, $0x00000001
-	JL     done397
+	JL     done426
 
-loop396:
+loop425:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z7
@@ -6189,9 +6609,9 @@ loop396:
 	VFMADD231PD  Z8, Z7, Z6
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop396
+	JGE          loop425
 
-done397:
+done426:
 	VBROADCASTSD alpha+8(FP), Z7
 	VFMADD213PD  (AX), Z7, Z0
 	VMOVUPD      Z0, (AX)
@@ -6208,9 +6628,9 @@ done397:
 	VMOVUPD.Z    384(AX), K1, Z0
 	VFMADD213PD  Z0, Z7, Z6
 	VMOVUPD      Z6, K1, 384(AX)
-	JMP          covered368
+	JMP          covered397
 
-wider395:
+wider424:
 	SUBQ   $0x00000038, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6227,9 +6647,9 @@ wider395:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000001
-	JL     done400
+	JL     done429
 
-loop399:
+loop428:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -6245,9 +6665,9 @@ loop399:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop399
+	JGE          loop428
 
-done400:
+done429:
 	VBROADCASTSD alpha+8(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -6267,7 +6687,7 @@ done400:
 	VFMADD213PD  Z0, Z8, Z7
 	VMOVUPD      Z7, K1, 448(AX)
 
-covered368:
+covered397:
 	VZEROUPPER
 	RET
 
@@ -6282,9 +6702,9 @@ TEXT ·addMulRowsTAVX512(SB), NOSPLIT, $0-72
 	SHLQ $0x03, BX
 	MOVQ cols+64(FP), SI
 	CMPQ SI, $0x00000040
-	JL   done402
+	JL   done431
 
-loop401:
+loop430:
 	MOVQ   rows+40(FP), DI
 	MOVQ   x+48(FP), R8
 	MOVQ   CX, R9
@@ -6298,9 +6718,9 @@ loop401:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   DI, $0x00000001
-	JL     done404
+	JL     done433
 
-loop403:
+loop432:
 	MOVLQSX      (R10), R11
 	ADDQ         $0x04, R10
 	IMULQ        DX, R11
@@ -6317,9 +6737,9 @@ loop403:
 	VFMADD231PD  448(R11), Z8, Z7
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop403
+	JGE          loop432
 
-done404:
+done433:
 	VBROADCASTSD alpha+8(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -6341,13 +6761,13 @@ done404:
 	ADDQ         $0x00000200, CX
 	SUBQ         $0x00000040, SI
 	CMPQ         SI, $0x00000040
-	JGE          loop401
+	JGE          loop430
 
-done402:
+done431:
 	TESTQ  SI, SI
-	JZ     covered405
+	JZ     covered434
 	CMPQ   SI, $0x00000008
-	JG     wider406
+	JG     wider435
 	SUBQ   $0x00000000, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6361,9 +6781,9 @@ done402:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	CMPQ   SI, $0x00000004
-	JL     done408
+	JL     done437
 
-loop407:
+loop436:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6398,13 +6818,13 @@ loop407:
 	VFMADD231PD  Z5, Z4, Z3
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop407
+	JGE          loop436
 
-done408:
+done437:
 	CMPQ SI, $0x00000001
-	JL   done410
+	JL   done439
 
-loop409:
+loop438:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6415,9 +6835,9 @@ loop409:
 	VFMADD231PD  Z5, Z4, Z0
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop409
+	JGE          loop438
 
-done410:
+done439:
 	VBROADCASTSD alpha+8(FP), Z4
 	VADDPD       Z1, Z0, Z0
 	VADDPD       Z2, Z0, Z0
@@ -6425,11 +6845,11 @@ done410:
 	VMOVUPD.Z    (AX), K1, Z1
 	VFMADD213PD  Z1, Z4, Z0
 	VMOVUPD      Z0, K1, (AX)
-	JMP          covered405
+	JMP          covered434
 
-wider406:
+wider435:
 	CMPQ   SI, $0x00000010
-	JG     wider411
+	JG     wider440
 	SUBQ   $0x00000008, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6447,9 +6867,9 @@ wider406:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000004
-	JL     done413
+	JL     done442
 
-loop412:
+loop441:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6488,13 +6908,13 @@ loop412:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop412
+	JGE          loop441
 
-done413:
+done442:
 	CMPQ SI, $0x00000001
-	JL   done415
+	JL   done444
 
-loop414:
+loop443:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6506,9 +6926,9 @@ loop414:
 	VFMADD231PD  Z9, Z8, Z1
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop414
+	JGE          loop443
 
-done415:
+done444:
 	VBROADCASTSD alpha+8(FP), Z8
 	VADDPD       Z2, Z0, Z0
 	VADDPD       Z4, Z0, Z0
@@ -6521,11 +6941,11 @@ done415:
 	VMOVUPD.Z    64(AX), K1, Z0
 	VFMADD213PD  Z0, Z8, Z1
 	VMOVUPD      Z1, K1, 64(AX)
-	JMP          covered405
+	JMP          covered434
 
-wider411:
+wider440:
 	CMPQ   SI, $0x00000018
-	JG     wider416
+	JG     wider445
 	SUBQ   $0x00000010, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6541,9 +6961,9 @@ wider411:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   SI, $0x00000002
-	JL     done418
+	JL     done447
 
-loop417:
+loop446:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6566,13 +6986,13 @@ loop417:
 	VFMADD231PD  Z7, Z6, Z5
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop417
+	JGE          loop446
 
-done418:
+done447:
 	CMPQ SI, $0x00000001
-	JL   done420
+	JL   done449
 
-loop419:
+loop448:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6585,9 +7005,9 @@ loop419:
 	VFMADD231PD  Z7, Z6, Z2
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop419
+	JGE          loop448
 
-done420:
+done449:
 	VBROADCASTSD alpha+8(FP), Z6
 	VADDPD       Z3, Z0, Z0
 	VFMADD213PD  (AX), Z6, Z0
@@ -6599,11 +7019,11 @@ done420:
 	VMOVUPD.Z    128(AX), K1, Z0
 	VFMADD213PD  Z0, Z6, Z2
 	VMOVUPD      Z2, K1, 128(AX)
-	JMP          covered405
+	JMP          covered434
 
-wider416:
+wider445:
 	CMPQ   SI, $0x00000020
-	JG     wider421
+	JG     wider450
 	SUBQ   $0x00000018, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6621,9 +7041,9 @@ wider416:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000002
-	JL     done423
+	JL     done452
 
-loop422:
+loop451:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6648,13 +7068,13 @@ loop422:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop422
+	JGE          loop451
 
-done423:
+done452:
 	CMPQ SI, $0x00000001
-	JL   done425
+	JL   done454
 
-loop424:
+loop453:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6668,9 +7088,9 @@ loop424:
 	VFMADD231PD  Z9, Z8, Z3
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop424
+	JGE          loop453
 
-done425:
+done454:
 	VBROADCASTSD alpha+8(FP), Z8
 	VADDPD       Z4, Z0, Z0
 	VFMADD213PD  (AX), Z8, Z0
@@ -6685,11 +7105,11 @@ done425:
 	VMOVUPD.Z    192(AX), K1, Z0
 	VFMADD213PD  Z0, Z8, Z3
 	VMOVUPD      Z3, K1, 192(AX)
-	JMP          covered405
+	JMP          covered434
 
-wider421:
+wider450:
 	CMPQ   SI, $0x00000028
-	JG     wider426
+	JG     wider455
 	SUBQ   $0x00000020, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6704,9 +7124,9 @@ wider421:
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	CMPQ   SI, $0x00000001
-	JL     done428
+	JL     done457
 
-loop427:
+loop456:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6721,9 +7141,9 @@ loop427:
 	VFMADD231PD  Z6, Z5, Z4
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop427
+	JGE          loop456
 
-done428:
+done457:
 	VBROADCASTSD alpha+8(FP), Z5
 	VFMADD213PD  (AX), Z5, Z0
 	VMOVUPD      Z0, (AX)
@@ -6736,11 +7156,11 @@ done428:
 	VMOVUPD.Z    256(AX), K1, Z0
 	VFMADD213PD  Z0, Z5, Z4
 	VMOVUPD      Z4, K1, 256(AX)
-	JMP          covered405
+	JMP          covered434
 
-wider426:
+wider455:
 	CMPQ   SI, $0x00000030
-	JG     wider429
+	JG     wider458
 	SUBQ   $0x00000028, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6756,9 +7176,9 @@ wider426:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   SI, $0x00000001
-	JL     done431
+	JL     done460
 
-loop430:
+loop459:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6774,9 +7194,9 @@ loop430:
 	VFMADD231PD  Z7, Z6, Z5
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop430
+	JGE          loop459
 
-done431:
+done460:
 	VBROADCASTSD alpha+8(FP), Z6
 	VFMADD213PD  (AX), Z6, Z0
 	VMOVUPD      Z0, (AX)
@@ -6791,11 +7211,11 @@ done431:
 	VMOVUPD.Z    320(AX), K1, Z0
 	VFMADD213PD  Z0, Z6, Z5
 	VMOVUPD      Z5, K1, 320(AX)
-	JMP          covered405
+	JMP          covered434
 
-wider429:
+wider458:
 	CMPQ   SI, $0x00000038
-	JG     wider432
+	JG     wider461
 	SUBQ   $0x00000030, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6812,9 +7232,9 @@ wider429:
 	VXORPD Z5, Z5, Z5
 	VXORPD Z6, Z6, Z6
 	CMPQ   SI, $0x00000001
-	JL     done434
+	JL     done463
 
-loop433:
+loop462:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6831,9 +7251,9 @@ loop433:
 	VFMADD231PD  Z8, Z7, Z6
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop433
+	JGE          loop462
 
-done434:
+done463:
 	VBROADCASTSD alpha+8(FP), Z7
 	VFMADD213PD  (AX), Z7, Z0
 	VMOVUPD      Z0, (AX)
@@ -6850,9 +7270,9 @@ done434:
 	VMOVUPD.Z    384(AX), K1, Z0
 	VFMADD213PD  Z0, Z7, Z6
 	VMOVUPD      Z6, K1, 384(AX)
-	JMP          covered405
+	JMP          covered434
 
-wider432:
+wider461:
 	SUBQ   $0x00000038, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6870,9 +7290,9 @@ wider432:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000001
-	JL     done437
+	JL     done466
 
-loop436:
+loop465:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6890,9 +7310,9 @@ loop436:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop436
+	JGE          loop465
 
-done437:
+done466:
 	VBROADCASTSD alpha+8(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -6912,7 +7332,7 @@ done437:
 	VFMADD213PD  Z0, Z8, Z7
 	VMOVUPD      Z7, K1, 448(AX)
 
-covered405:
+covered434:
 	VZEROUPPER
 	RET
 
@@ -6928,16 +7348,16 @@ TEXT ·gemmAVX512(SB), NOSPLIT, $0-88
 	SHLQ $0x03, DX
 	MOVQ cols+80(FP), BX
 	CMPQ BX, $0x00000020
-	JL   done439
+	JL   done468
 
-loop438:
+loop467:
 	MOVQ rows+64(FP), SI
 	MOVQ a+24(FP), DI
 	MOVQ AX, R8
 	CMPQ SI, $0x00000006
-	JL   done441
+	JL   done470
 
-loop440:
+loop469:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6973,9 +7393,9 @@ loop440:
 	MOVQ   CX, R11
 	MOVQ   inner+72(FP), R12
 	CMPQ   R12, $0x00000001
-	JL     done443
+	JL     done472
 
-loop442:
+loop471:
 	VMOVUPD      (R11), Z24
 	VMOVUPD      64(R11), Z25
 	VMOVUPD      128(R11), Z26
@@ -7015,9 +7435,9 @@ loop442:
 	ADDQ         aCol+40(FP), R10
 	SUBQ         $0x00000001, R12
 	CMPQ         R12, $0x00000001
-	JGE          loop442
+	JGE          loop471
 
-done443:
+done472:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (R8), Z24, Z0
 	VMOVUPD      Z0, (R8)
@@ -7075,13 +7495,13 @@ done443:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000006, SI
 	CMPQ         SI, $0x00000006
-	JGE          loop440
+	JGE          loop469
 
-done441:
+done470:
 	CMPQ SI, $0x00000004
-	JL   done445
+	JL   done474
 
-loop444:
+loop473:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7107,9 +7527,9 @@ loop444:
 	MOVQ   CX, R11
 	MOVQ   inner+72(FP), R12
 	CMPQ   R12, $0x00000001
-	JL     done447
+	JL     done476
 
-loop446:
+loop475:
 	VMOVUPD      (R11), Z16
 	VMOVUPD      64(R11), Z17
 	VMOVUPD      128(R11), Z18
@@ -7139,9 +7559,9 @@ loop446:
 	ADDQ         aCol+40(FP), R10
 	SUBQ         $0x00000001, R12
 	CMPQ         R12, $0x00000001
-	JGE          loop446
+	JGE          loop475
 
-done447:
+done476:
 	VBROADCASTSD alpha+16(FP), Z16
 	VFMADD213PD  (R8), Z16, Z0
 	VMOVUPD      Z0, (R8)
@@ -7181,13 +7601,13 @@ done447:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop444
+	JGE          loop473
 
-done445:
+done474:
 	CMPQ SI, $0x00000002
-	JL   done449
+	JL   done478
 
-loop448:
+loop477:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7202,9 +7622,9 @@ loop448:
 	MOVQ   CX, R10
 	MOVQ   inner+72(FP), R11
 	CMPQ   R11, $0x00000001
-	JL     done451
+	JL     done480
 
-loop450:
+loop479:
 	VMOVUPD      (R10), Z8
 	VMOVUPD      64(R10), Z9
 	VMOVUPD      128(R10), Z10
@@ -7223,9 +7643,9 @@ loop450:
 	ADDQ         aCol+40(FP), R9
 	SUBQ         $0x00000001, R11
 	CMPQ         R11, $0x00000001
-	JGE          loop450
+	JGE          loop479
 
-done451:
+done480:
 	VBROADCASTSD alpha+16(FP), Z8
 	VFMADD213PD  (R8), Z8, Z0
 	VMOVUPD      Z0, (R8)
@@ -7247,13 +7667,13 @@ done451:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop448
+	JGE          loop477
 
-done449:
+done478:
 	CMPQ SI, $0x00000001
-	JL   done453
+	JL   done482
 
-loop452:
+loop481:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7263,9 +7683,9 @@ loop452:
 	MOVQ   CX, R10
 	MOVQ   inner+72(FP), R11
 	CMPQ   R11, $0x00000001
-	JL     done455
+	JL     done484
 
-loop454:
+loop483:
 	VMOVUPD      (R10), Z4
 	VMOVUPD      64(R10), Z5
 	VMOVUPD      128(R10), Z6
@@ -7279,9 +7699,9 @@ loop454:
 	ADDQ         aCol+40(FP), R9
 	SUBQ         $0x00000001, R11
 	CMPQ         R11, $0x00000001
-	JGE          loop454
+	JGE          loop483
 
-done455:
+done484:
 	VBROADCASTSD alpha+16(FP), Z4
 	VFMADD213PD  (R8), Z4, Z0
 	VMOVUPD      Z0, (R8)
@@ -7294,20 +7714,20 @@ done455:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop452
+	JGE          loop481
 
-done453:
+done482:
 	ADDQ $0x00000100, AX
 	ADDQ $0x00000100, CX
 	SUBQ $0x00000020, BX
 	CMPQ BX, $0x00000020
-	JGE  loop438
+	JGE  loop467
 
-done439:
+done468:
 	TESTQ BX, BX
-	JZ    covered456
+	JZ    covered485
 	CMPQ  BX, $0x00000008
-	JG    wider457
+	JG    wider486
 	SUBQ  $0x00000000, BX
 	XORQ  SI, SI
 	BTSQ  BX, SI
@@ -7316,9 +7736,9 @@ done439:
 	MOVQ  rows+64(FP), BX
 	MOVQ  a+24(FP), SI
 	CMPQ  BX, $0x00000006
-	JL    done459
+	JL    done488
 
-loop458:
+loop487:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7336,9 +7756,9 @@ loop458:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done461
+	JL     done490
 
-loop460:
+loop489:
 	VMOVUPD.Z    (R9), K1, Z6
 	VBROADCASTSD (DI), Z7
 	VFMADD231PD  Z6, Z7, Z0
@@ -7357,9 +7777,9 @@ loop460:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop460
+	JGE          loop489
 
-done461:
+done490:
 	VBROADCASTSD alpha+16(FP), Z6
 	VMOVUPD.Z    (AX), K1, Z7
 	VFMADD213PD  Z7, Z6, Z0
@@ -7387,13 +7807,13 @@ done461:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop458
+	JGE          loop487
 
-done459:
+done488:
 	CMPQ BX, $0x00000004
-	JL   done463
+	JL   done492
 
-loop462:
+loop491:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7407,9 +7827,9 @@ loop462:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done465
+	JL     done494
 
-loop464:
+loop493:
 	VMOVUPD.Z    (R9), K1, Z4
 	VBROADCASTSD (DI), Z5
 	VFMADD231PD  Z4, Z5, Z0
@@ -7424,9 +7844,9 @@ loop464:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop464
+	JGE          loop493
 
-done465:
+done494:
 	VBROADCASTSD alpha+16(FP), Z4
 	VMOVUPD.Z    (AX), K1, Z5
 	VFMADD213PD  Z5, Z4, Z0
@@ -7446,13 +7866,13 @@ done465:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop462
+	JGE          loop491
 
-done463:
+done492:
 	CMPQ BX, $0x00000002
-	JL   done467
+	JL   done496
 
-loop466:
+loop495:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	MOVQ   SI, DI
@@ -7461,9 +7881,9 @@ loop466:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done469
+	JL     done498
 
-loop468:
+loop497:
 	VMOVUPD.Z    (R8), K1, Z2
 	VBROADCASTSD (DI), Z3
 	VFMADD231PD  Z2, Z3, Z0
@@ -7473,9 +7893,9 @@ loop468:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop468
+	JGE          loop497
 
-done469:
+done498:
 	VBROADCASTSD alpha+16(FP), Z2
 	VMOVUPD.Z    (AX), K1, Z3
 	VFMADD213PD  Z3, Z2, Z0
@@ -7487,22 +7907,22 @@ done469:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop466
+	JGE          loop495
 
-done467:
+done496:
 	CMPQ BX, $0x00000001
-	JL   done471
+	JL   done500
 
-loop470:
+loop499:
 	VXORPD Z0, Z0, Z0
 	MOVQ   SI, DI
 	ADDQ   DX, SI
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done473
+	JL     done502
 
-loop472:
+loop501:
 	VMOVUPD.Z    (R8), K1, Z1
 	VBROADCASTSD (DI), Z2
 	VFMADD231PD  Z1, Z2, Z0
@@ -7510,9 +7930,9 @@ loop472:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop472
+	JGE          loop501
 
-done473:
+done502:
 	VBROADCASTSD alpha+16(FP), Z1
 	VMOVUPD.Z    (AX), K1, Z2
 	VFMADD213PD  Z2, Z1, Z0
@@ -7520,14 +7940,14 @@ done473:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop470
+	JGE          loop499
 
-done471:
-	JMP covered456
+done500:
+	JMP covered485
 
-wider457:
+wider486:
 	CMPQ  BX, $0x00000010
-	JG    wider474
+	JG    wider503
 	SUBQ  $0x00000008, BX
 	XORQ  SI, SI
 	BTSQ  BX, SI
@@ -7536,9 +7956,9 @@ wider457:
 	MOVQ  rows+64(FP), BX
 	MOVQ  a+24(FP), SI
 	CMPQ  BX, $0x00000006
-	JL    done476
+	JL    done505
 
-loop475:
+loop504:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7562,9 +7982,9 @@ loop475:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done478
+	JL     done507
 
-loop477:
+loop506:
 	VMOVUPD      (R9), Z12
 	VMOVUPD.Z    64(R9), K1, Z13
 	VBROADCASTSD (DI), Z14
@@ -7590,9 +8010,9 @@ loop477:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop477
+	JGE          loop506
 
-done478:
+done507:
 	VBROADCASTSD alpha+16(FP), Z12
 	VFMADD213PD  (AX), Z12, Z0
 	VMOVUPD      Z0, (AX)
@@ -7632,13 +8052,13 @@ done478:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop475
+	JGE          loop504
 
-done476:
+done505:
 	CMPQ BX, $0x00000004
-	JL   done480
+	JL   done509
 
-loop479:
+loop508:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7656,9 +8076,9 @@ loop479:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done482
+	JL     done511
 
-loop481:
+loop510:
 	VMOVUPD      (R9), Z8
 	VMOVUPD.Z    64(R9), K1, Z9
 	VBROADCASTSD (DI), Z10
@@ -7678,9 +8098,9 @@ loop481:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop481
+	JGE          loop510
 
-done482:
+done511:
 	VBROADCASTSD alpha+16(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -7708,13 +8128,13 @@ done482:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop479
+	JGE          loop508
 
-done480:
+done509:
 	CMPQ BX, $0x00000002
-	JL   done484
+	JL   done513
 
-loop483:
+loop512:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7725,9 +8145,9 @@ loop483:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done486
+	JL     done515
 
-loop485:
+loop514:
 	VMOVUPD      (R8), Z4
 	VMOVUPD.Z    64(R8), K1, Z5
 	VBROADCASTSD (DI), Z6
@@ -7740,9 +8160,9 @@ loop485:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop485
+	JGE          loop514
 
-done486:
+done515:
 	VBROADCASTSD alpha+16(FP), Z4
 	VFMADD213PD  (AX), Z4, Z0
 	VMOVUPD      Z0, (AX)
@@ -7758,13 +8178,13 @@ done486:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop483
+	JGE          loop512
 
-done484:
+done513:
 	CMPQ BX, $0x00000001
-	JL   done488
+	JL   done517
 
-loop487:
+loop516:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	MOVQ   SI, DI
@@ -7772,9 +8192,9 @@ loop487:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done490
+	JL     done519
 
-loop489:
+loop518:
 	VMOVUPD      (R8), Z2
 	VMOVUPD.Z    64(R8), K1, Z3
 	VBROADCASTSD (DI), Z4
@@ -7784,9 +8204,9 @@ loop489:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop489
+	JGE          loop518
 
-done490:
+done519:
 	VBROADCASTSD alpha+16(FP), Z2
 	VFMADD213PD  (AX), Z2, Z0
 	VMOVUPD      Z0, (AX)
@@ -7796,14 +8216,14 @@ done490:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop487
+	JGE          loop516
 
-done488:
-	JMP covered456
+done517:
+	JMP covered485
 
-wider474:
+wider503:
 	CMPQ  BX, $0x00000018
-	JG    wider491
+	JG    wider520
 	SUBQ  $0x00000010, BX
 	XORQ  SI, SI
 	BTSQ  BX, SI
@@ -7812,9 +8232,9 @@ wider474:
 	MOVQ  rows+64(FP), BX
 	MOVQ  a+24(FP), SI
 	CMPQ  BX, $0x00000006
-	JL    done493
+	JL    done522
 
-loop492:
+loop521:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7844,9 +8264,9 @@ loop492:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done495
+	JL     done524
 
-loop494:
+loop523:
 	VMOVUPD      (R9), Z18
 	VMOVUPD      64(R9), Z19
 	VMOVUPD.Z    128(R9), K1, Z20
@@ -7879,9 +8299,9 @@ loop494:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop494
+	JGE          loop523
 
-done495:
+done524:
 	VBROADCASTSD alpha+16(FP), Z18
 	VFMADD213PD  (AX), Z18, Z0
 	VMOVUPD      Z0, (AX)
@@ -7933,13 +8353,13 @@ done495:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop492
+	JGE          loop521
 
-done493:
+done522:
 	CMPQ BX, $0x00000004
-	JL   done497
+	JL   done526
 
-loop496:
+loop525:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7961,9 +8381,9 @@ loop496:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done499
+	JL     done528
 
-loop498:
+loop527:
 	VMOVUPD      (R9), Z12
 	VMOVUPD      64(R9), Z13
 	VMOVUPD.Z    128(R9), K1, Z14
@@ -7988,9 +8408,9 @@ loop498:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop498
+	JGE          loop527
 
-done499:
+done528:
 	VBROADCASTSD alpha+16(FP), Z12
 	VFMADD213PD  (AX), Z12, Z0
 	VMOVUPD      Z0, (AX)
@@ -8026,13 +8446,13 @@ done499:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop496
+	JGE          loop525
 
-done497:
+done526:
 	CMPQ BX, $0x00000002
-	JL   done501
+	JL   done530
 
-loop500:
+loop529:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8045,9 +8465,9 @@ loop500:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done503
+	JL     done532
 
-loop502:
+loop531:
 	VMOVUPD      (R8), Z6
 	VMOVUPD      64(R8), Z7
 	VMOVUPD.Z    128(R8), K1, Z8
@@ -8063,9 +8483,9 @@ loop502:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop502
+	JGE          loop531
 
-done503:
+done532:
 	VBROADCASTSD alpha+16(FP), Z6
 	VFMADD213PD  (AX), Z6, Z0
 	VMOVUPD      Z0, (AX)
@@ -8085,13 +8505,13 @@ done503:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop500
+	JGE          loop529
 
-done501:
+done530:
 	CMPQ BX, $0x00000001
-	JL   done505
+	JL   done534
 
-loop504:
+loop533:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8100,9 +8520,9 @@ loop504:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done507
+	JL     done536
 
-loop506:
+loop535:
 	VMOVUPD      (R8), Z3
 	VMOVUPD      64(R8), Z4
 	VMOVUPD.Z    128(R8), K1, Z5
@@ -8114,9 +8534,9 @@ loop506:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop506
+	JGE          loop535
 
-done507:
+done536:
 	VBROADCASTSD alpha+16(FP), Z3
 	VFMADD213PD  (AX), Z3, Z0
 	VMOVUPD      Z0, (AX)
@@ -8128,12 +8548,12 @@ done507:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop504
+	JGE          loop533
 
-done505:
-	JMP covered456
+done534:
+	JMP covered485
 
-wider491:
+wider520:
 	SUBQ  $0x00000018, BX
 	XORQ  SI, SI
 	BTSQ  BX, SI
@@ -8142,9 +8562,9 @@ wider491:
 	MOVQ  rows+64(FP), BX
 	MOVQ  a+24(FP), SI
 	CMPQ  BX, $0x00000006
-	JL    done510
+	JL    done539
 
-loop509:
+loop538:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8180,9 +8600,9 @@ loop509:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done512
+	JL     done541
 
-loop511:
+loop540:
 	VMOVUPD      (R9), Z24
 	VMOVUPD      64(R9), Z25
 	VMOVUPD      128(R9), Z26
@@ -8222,9 +8642,9 @@ loop511:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop511
+	JGE          loop540
 
-done512:
+done541:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -8288,13 +8708,13 @@ done512:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop509
+	JGE          loop538
 
-done510:
+done539:
 	CMPQ BX, $0x00000004
-	JL   done514
+	JL   done543
 
-loop513:
+loop542:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8320,9 +8740,9 @@ loop513:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done516
+	JL     done545
 
-loop515:
+loop544:
 	VMOVUPD      (R9), Z16
 	VMOVUPD      64(R9), Z17
 	VMOVUPD      128(R9), Z18
@@ -8352,9 +8772,9 @@ loop515:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop515
+	JGE          loop544
 
-done516:
+done545:
 	VBROADCASTSD alpha+16(FP), Z16
 	VFMADD213PD  (AX), Z16, Z0
 	VMOVUPD      Z0, (AX)
@@ -8398,13 +8818,13 @@ done516:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop513
+	JGE          loop542
 
-done514:
+done543:
 	CMPQ BX, $0x00000002
-	JL   done518
+	JL   done547
 
-loop517:
+loop546:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8419,9 +8839,9 @@ loop517:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done520
+	JL     done549
 
-loop519:
+loop548:
 	VMOVUPD      (R8), Z8
 	VMOVUPD      64(R8), Z9
 	VMOVUPD      128(R8), Z10
@@ -8440,9 +8860,9 @@ loop519:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop519
+	JGE          loop548
 
-done520:
+done549:
 	VBROADCASTSD alpha+16(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -8466,13 +8886,13 @@ done520:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop517
+	JGE          loop546
 
-done518:
+done547:
 	CMPQ BX, $0x00000001
-	JL   done522
+	JL   done551
 
-loop521:
+loop550:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8482,9 +8902,9 @@ loop521:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done524
+	JL     done553
 
-loop523:
+loop552:
 	VMOVUPD      (R8), Z4
 	VMOVUPD      64(R8), Z5
 	VMOVUPD      128(R8), Z6
@@ -8498,9 +8918,9 @@ loop523:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop523
+	JGE          loop552
 
-done524:
+done553:
 	VBROADCASTSD alpha+16(FP), Z4
 	VFMADD213PD  (AX), Z4, Z0
 	VMOVUPD      Z0, (AX)
@@ -8514,10 +8934,430 @@ done524:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop521
+	JGE          loop550
 
-done522:
-covered456:
+done551:
+covered485:
+	VZEROUPPER
+	RET
+
+// func addOuterAVX512(a *float64, stride int, alpha float64, x *float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·addOuterAVX512(SB), NOSPLIT, $0-40
+	MOVQ a+0(FP), AX
+	MOVQ x+24(FP), CX
+	MOVQ stride+8(FP), DX
+	SHLQ $0x03, DX
+	MOVQ n+32(FP), BX
+	CMPQ BX, $0x00000040
+	JL   done555
+
+loop554:
+	VBROADCASTSD alpha+16(FP), Z0
+	VMULPD       (CX), Z0, Z1
+	VMULPD       64(CX), Z0, Z2
+	VMULPD       128(CX), Z0, Z3
+	VMULPD       192(CX), Z0, Z4
+	VMULPD       256(CX), Z0, Z5
+	VMULPD       320(CX), Z0, Z6
+	VMULPD       384(CX), Z0, Z7
+	VMULPD       448(CX), Z0, Z0
+	MOVQ         AX, SI
+	MOVQ         x+24(FP), DI
+	MOVQ         n+32(FP), R8
+	CMPQ         R8, $0x00000001
+	JL           done557
+
+loop556:
+	VBROADCASTSD (DI), Z8
+	VMOVUPD      (SI), Z9
+	VFMADD231PD  Z8, Z1, Z9
+	VMOVUPD      Z9, (SI)
+	VMOVUPD      64(SI), Z9
+	VFMADD231PD  Z8, Z2, Z9
+	VMOVUPD      Z9, 64(SI)
+	VMOVUPD      128(SI), Z9
+	VFMADD231PD  Z8, Z3, Z9
+	VMOVUPD      Z9, 128(SI)
+	VMOVUPD      192(SI), Z9
+	VFMADD231PD  Z8, Z4, Z9
+	VMOVUPD      Z9, 192(SI)
+	VMOVUPD      256(SI), Z9
+	VFMADD231PD  Z8, Z5, Z9
+	VMOVUPD      Z9, 256(SI)
+	VMOVUPD      320(SI), Z9
+	VFMADD231PD  Z8, Z6, Z9
+	VMOVUPD      Z9, 320(SI)
+	VMOVUPD      384(SI), Z9
+	VFMADD231PD  Z8, Z7, Z9
+	VMOVUPD      Z9, 384(SI)
+	VMOVUPD      448(SI), Z9
+	VFMADD231PD  Z8, Z0, Z9
+	VMOVUPD      Z9, 448(SI)
+	ADDQ         $0x08, DI
+	ADDQ         DX, SI
+	SUBQ         $0x00000001, R8
+	CMPQ         R8, $0x00000001
+	JGE          loop556
+
+done557:
+	ADDQ $0x00000200, AX
+	ADDQ $0x00000200, CX
+	SUBQ $0x00000040, BX
+	CMPQ BX, $0x00000040
+	JGE  loop554
+
+done555:
+	TESTQ        BX, BX
+	JZ           covered558
+	CMPQ         BX, $0x00000008
+	JG           wider559
+	SUBQ         $0x00000000, BX
+	XORQ         SI, SI
+	BTSQ         BX, SI
+	DECQ         SI
+	KMOVW        SI, K1
+	VBROADCASTSD alpha+16(FP), Z0
+	VMOVUPD.Z    (CX), K1, Z1
+	VMULPD       Z1, Z0, Z0
+	MOVQ         x+24(FP), CX
+	MOVQ         n+32(FP), BX
+	CMPQ         BX, $0x00000001
+	JL           done561
+
+loop560:
+	VBROADCASTSD (CX), Z1
+	VMOVUPD.Z    (AX), K1, Z2
+	VFMADD231PD  Z1, Z0, Z2
+	VMOVUPD      Z2, K1, (AX)
+	ADDQ         $0x08, CX
+	ADDQ         DX, AX
+	SUBQ         $0x00000001, BX
+	CMPQ         BX, $0x00000001
+	JGE          loop560
+
+done561:
+	JMP covered558
+
+wider559:
+	CMPQ         BX, $0x00000010
+	JG           wider562
+	SUBQ         $0x00000008, BX
+	XORQ         SI, SI
+	BTSQ         BX, SI
+	DECQ         SI
+	KMOVW        SI, K1
+	VBROADCASTSD alpha+16(FP), Z0
+	VMULPD       (CX), Z0, Z1
+	VMOVUPD.Z    64(CX), K1, Z2
+	VMULPD       Z2, Z0, Z0
+	MOVQ         x+24(FP), CX
+	MOVQ         n+32(FP), BX
+	CMPQ         BX, $0x00000001
+	JL           done564
+
+loop563:
+	VBROADCASTSD (CX), Z2
+	VMOVUPD      (AX), Z3
+	VFMADD231PD  Z2, Z1, Z3
+	VMOVUPD      Z3, (AX)
+	VMOVUPD.Z    64(AX), K1, Z3
+	VFMADD231PD  Z2, Z0, Z3
+	VMOVUPD      Z3, K1, 64(AX)
+	ADDQ         $0x08, CX
+	ADDQ         DX, AX
+	SUBQ         $0x00000001, BX
+	CMPQ         BX, $0x00000001
+	JGE          loop563
+
+done564:
+	JMP covered558
+
+wider562:
+	CMPQ         BX, $0x00000018
+	JG           wider565
+	SUBQ         $0x00000010, BX
+	XORQ         SI, SI
+	BTSQ         BX, SI
+	DECQ         SI
+	KMOVW        SI, K1
+	VBROADCASTSD alpha+16(FP), Z0
+	VMULPD       (CX), Z0, Z1
+	VMULPD       64(CX), Z0, Z2
+	VMOVUPD.Z    128(CX), K1, Z3
+	VMULPD       Z3, Z0, Z0
+	MOVQ         x+24(FP), CX
+	MOVQ         n+32(FP), BX
+	CMPQ         BX, $0x00000001
+	JL           done567
+
+loop566:
+	VBROADCASTSD (CX), Z3
+	VMOVUPD      (AX), Z4
+	VFMADD231PD  Z3, Z1, Z4
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      64(AX), Z4
+	VFMADD231PD  Z3, Z2, Z4
+	VMOVUPD      Z4, 64(AX)
+	VMOVUPD.Z    128(AX), K1, Z4
+	VFMADD231PD  Z3, Z0, Z4
+	VMOVUPD      Z4, K1, 128(AX)
+	ADDQ         $0x08, CX
+	ADDQ         DX, AX
+	SUBQ         $0x00000001, BX
+	CMPQ         BX, $0x00000001
+	JGE          loop566
+
+done567:
+	JMP covered558
+
+wider565:
+	CMPQ         BX, $0x00000020
+	JG           wider568
+	SUBQ         $0x00000018, BX
+	XORQ         SI, SI
+	BTSQ         BX, SI
+	DECQ         SI
+	KMOVW        SI, K1
+	VBROADCASTSD alpha+16(FP), Z0
+	VMULPD       (CX), Z0, Z1
+	VMULPD       64(CX), Z0, Z2
+	VMULPD       128(CX), Z0, Z3
+	VMOVUPD.Z    192(CX), K1, Z4
+	VMULPD       Z4, Z0, Z0
+	MOVQ         x+24(FP), CX
+	MOVQ         n+32(FP), BX
+	CMPQ         BX, $0x00000001
+	JL           done570
+
+loop569:
+	VBROADCASTSD (CX), Z4
+	VMOVUPD      (AX), Z5
+	VFMADD231PD  Z4, Z1, Z5
+	VMOVUPD      Z5, (AX)
+	VMOVUPD      64(AX), Z5
+	VFMADD231PD  Z4, Z2, Z5
+	VMOVUPD      Z5, 64(AX)
+	VMOVUPD      128(AX), Z5
+	VFMADD231PD  Z4, Z3, Z5
+	VMOVUPD      Z5, 128(AX)
+	VMOVUPD.Z    192(AX), K1, Z5
+	VFMADD231PD  Z4, Z0, Z5
+	VMOVUPD      Z5, K1, 192(AX)
+	ADDQ         $0x08, CX
+	ADDQ         DX, AX
+	SUBQ         $0x00000001, BX
+	CMPQ         BX, $0x00000001
+	JGE          loop569
+
+done570:
+	JMP covered558
+
+wider568:
+	CMPQ         BX, $0x00000028
+	JG           wider571
+	SUBQ         $0x00000020, BX
+	XORQ         SI, SI
+	BTSQ         BX, SI
+	DECQ         SI
+	KMOVW        SI, K1
+	VBROADCASTSD alpha+16(FP), Z0
+	VMULPD       (CX), Z0, Z1
+	VMULPD       64(CX), Z0, Z2
+	VMULPD       128(CX), Z0, Z3
+	VMULPD       192(CX), Z0, Z4
+	VMOVUPD.Z    256(CX), K1, Z5
+	VMULPD       Z5, Z0, Z0
+	MOVQ         x+24(FP), CX
+	MOVQ         n+32(FP), BX
+	CMPQ         BX, $0x00000001
+	JL           done573
+
+loop572:
+	VBROADCASTSD (CX), Z5
+	VMOVUPD      (AX), Z6
+	VFMADD231PD  Z5, Z1, Z6
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      64(AX), Z6
+	VFMADD231PD  Z5, Z2, Z6
+	VMOVUPD      Z6, 64(AX)
+	VMOVUPD      128(AX), Z6
+	VFMADD231PD  Z5, Z3, Z6
+	VMOVUPD      Z6, 128(AX)
+	VMOVUPD      192(AX), Z6
+	VFMADD231PD  Z5, Z4, Z6
+	VMOVUPD      Z6, 192(AX)
+	VMOVUPD.Z    256(AX), K1, Z6
+	VFMADD231PD  Z5, Z0, Z6
+	VMOVUPD      Z6, K1, 256(AX)
+	ADDQ         $0x08, CX
+	ADDQ         DX, AX
+	SUBQ         $0x00000001, BX
+	CMPQ         BX, $0x00000001
+	JGE          loop572
+
+done573:
+	JMP covered558
+
+wider571:
+	CMPQ         BX, $0x00000030
+	JG           wider574
+	SUBQ         $0x00000028, BX
+	XORQ         SI, SI
+	BTSQ         BX, SI
+	DECQ         SI
+	KMOVW        SI, K1
+	VBROADCASTSD alpha+16(FP), Z0
+	VMULPD       (CX), Z0, Z1
+	VMULPD       64(CX), Z0, Z2
+	VMULPD       128(CX), Z0, Z3
+	VMULPD       192(CX), Z0, Z4
+	VMULPD       256(CX), Z0, Z5
+	VMOVUPD.Z    320(CX), K1, Z6
+	VMULPD       Z6, Z0, Z0
+	MOVQ         x+24(FP), CX
+	MOVQ         n+32(FP), BX
+	CMPQ         BX, $0x00000001
+	JL           done576
+
+loop575:
+	VBROADCASTSD (CX), Z6
+	VMOVUPD      (AX), Z7
+	VFMADD231PD  Z6, Z1, Z7
+	VMOVUPD      Z7, (AX)
+	VMOVUPD      64(AX), Z7
+	VFMADD231PD  Z6, Z2, Z7
+	VMOVUPD      Z7, 64(AX)
+	VMOVUPD      128(AX), Z7
+	VFMADD231PD  Z6, Z3, Z7
+	VMOVUPD      Z7, 128(AX)
+	VMOVUPD      192(AX), Z7
+	VFMADD231PD  Z6, Z4, Z7
+	VMOVUPD      Z7, 192(AX)
+	VMOVUPD      256(AX), Z7
+	VFMADD231PD  Z6, Z5, Z7
+	VMOVUPD      Z7, 256(AX)
+	VMOVUPD.Z    320(AX), K1, Z7
+	VFMADD231PD  Z6, Z0, Z7
+	VMOVUPD      Z7, K1, 320(AX)
+	ADDQ         $0x08, CX
+	ADDQ         DX, AX
+	SUBQ         $0x00000001, BX
+	CMPQ         BX, $0x00000001
+	JGE          loop575
+
+done576:
+	JMP covered558
+
+wider574:
+	CMPQ         BX, $0x00000038
+	JG           wider577
+	SUBQ         $0x00000030, BX
+	XORQ         SI, SI
+	BTSQ         BX, SI
+	DECQ         SI
+	KMOVW        SI, K1
+	VBROADCASTSD alpha+16(FP), Z0
+	VMULPD       (CX), Z0, Z1
+	VMULPD       64(CX), Z0, Z2
+	VMULPD       128(CX), Z0, Z3
+	VMULPD       192(CX), Z0, Z4
+	VMULPD       256(CX), Z0, Z5
+	VMULPD       320(CX), Z0, Z6
+	VMOVUPD.Z    384(CX), K1, Z7
+	VMULPD       Z7, Z0, Z0
+	MOVQ         x+24(FP), CX
+	MOVQ         n+32(FP), BX
+	CMPQ         BX, $0x00000001
+	JL           done579
+
+loop578:
+	VBROADCASTSD (CX), Z7
+	VMOVUPD      (AX), Z8
+	VFMADD231PD  Z7, Z1, Z8
+	VMOVUPD      Z8, (AX)
+	VMOVUPD      64(AX), Z8
+	VFMADD231PD  Z7, Z2, Z8
+	VMOVUPD      Z8, 64(AX)
+	VMOVUPD      128(AX), Z8
+	VFMADD231PD  Z7, Z3, Z8
+	VMOVUPD      Z8, 128(AX)
+	VMOVUPD      192(AX), Z8
+	VFMADD231PD  Z7, Z4, Z8
+	VMOVUPD      Z8, 192(AX)
+	VMOVUPD      256(AX), Z8
+	VFMADD231PD  Z7, Z5, Z8
+	VMOVUPD      Z8, 256(AX)
+	VMOVUPD      320(AX), Z8
+	VFMADD231PD  Z7, Z6, Z8
+	VMOVUPD      Z8, 320(AX)
+	VMOVUPD.Z    384(AX), K1, Z8
+	VFMADD231PD  Z7, Z0, Z8
+	VMOVUPD      Z8, K1, 384(AX)
+	ADDQ         $0x08, CX
+	ADDQ         DX, AX
+	SUBQ         $0x00000001, BX
+	CMPQ         BX, $0x00000001
+	JGE          loop578
+
+done579:
+	JMP covered558
+
+wider577:
+	SUBQ         $0x00000038, BX
+	XORQ         SI, SI
+	BTSQ         BX, SI
+	DECQ         SI
+	KMOVW        SI, K1
+	VBROADCASTSD alpha+16(FP), Z0
+	VMULPD       (CX), Z0, Z1
+	VMULPD       64(CX), Z0, Z2
+	VMULPD       128(CX), Z0, Z3
+	VMULPD       192(CX), Z0, Z4
+	VMULPD       256(CX), Z0, Z5
+	VMULPD       320(CX), Z0, Z6
+	VMULPD       384(CX), Z0, Z7
+	VMOVUPD.Z    448(CX), K1, Z8
+	VMULPD       Z8, Z0, Z0
+	MOVQ         x+24(FP), CX
+	MOVQ         n+32(FP), BX
+	CMPQ         BX, $0x00000001
+	JL           done582
+
+loop581:
+	VBROADCASTSD (CX), Z8
+	VMOVUPD      (AX), Z9
+	VFMADD231PD  Z8, Z1, Z9
+	VMOVUPD      Z9, (AX)
+	VMOVUPD      64(AX), Z9
+	VFMADD231PD  Z8, Z2, Z9
+	VMOVUPD      Z9, 64(AX)
+	VMOVUPD      128(AX), Z9
+	VFMADD231PD  Z8, Z3, Z9
+	VMOVUPD      Z9, 128(AX)
+	VMOVUPD      192(AX), Z9
+	VFMADD231PD  Z8, Z4, Z9
+	VMOVUPD      Z9, 192(AX)
+	VMOVUPD      256(AX), Z9
+	VFMADD231PD  Z8, Z5, Z9
+	VMOVUPD      Z9, 256(AX)
+	VMOVUPD      320(AX), Z9
+	VFMADD231PD  Z8, Z6, Z9
+	VMOVUPD      Z9, 320(AX)
+	VMOVUPD      384(AX), Z9
+	VFMADD231PD  Z8, Z7, Z9
+	VMOVUPD      Z9, 384(AX)
+	VMOVUPD.Z    448(AX), K1, Z9
+	VFMADD231PD  Z8, Z0, Z9
+	VMOVUPD      Z9, K1, 448(AX)
+	ADDQ         $0x08, CX
+	ADDQ         DX, AX
+	SUBQ         $0x00000001, BX
+	CMPQ         BX, $0x00000001
+	JGE          loop581
+
+done582:
+covered558:
 	VZEROUPPER
 	RET
 
@@ -8531,9 +9371,9 @@ TEXT ·sweepAVX512(SB), NOSPLIT, $0-56
 	MOVQ carry+32(FP), BX
 	MOVQ cols+48(FP), SI
 	CMPQ SI, $0x00000020
-	JL   done526
+	JL   done584
 
-loop525:
+loop583:
 	VMOVUPD (BX), Z0
 	VMOVUPD 64(BX), Z1
 	VMOVUPD 128(BX), Z2
@@ -8543,9 +9383,9 @@ loop525:
 	MOVQ    weights+40(FP), R9
 	MOVQ    rows+24(FP), R10
 	CMPQ    R10, $0x00000001
-	JL      done528
+	JL      done586
 
-loop527:
+loop585:
 	VBROADCASTSD (R9), Z4
 	VBROADCASTSD 8(R9), Z5
 	VBROADCASTSD 16(R9), Z6
@@ -8574,9 +9414,9 @@ loop527:
 	ADDQ         DX, R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop527
+	JGE          loop585
 
-done528:
+done586:
 	VMOVUPD Z0, (BX)
 	VMOVUPD Z1, 64(BX)
 	VMOVUPD Z2, 128(BX)
@@ -8586,13 +9426,13 @@ done528:
 	ADDQ    $0x00000100, BX
 	SUBQ    $0x00000020, SI
 	CMPQ    SI, $0x00000020
-	JGE     loop525
+	JGE     loop583
 
-done526:
+done584:
 	TESTQ     SI, SI
-	JZ        covered529
+	JZ        covered587
 	CMPQ      SI, $0x00000008
-	JG        wider530
+	JG        wider588
 	SUBQ      $0x00000000, SI
 	XORQ      DI, DI
 	BTSQ      SI, DI
@@ -8603,9 +9443,9 @@ done526:
 	MOVQ      weights+40(FP), SI
 	MOVQ      rows+24(FP), DI
 	CMPQ      DI, $0x00000001
-	JL        done532
+	JL        done590
 
-loop531:
+loop589:
 	VBROADCASTSD (SI), Z1
 	VBROADCASTSD 8(SI), Z2
 	VBROADCASTSD 16(SI), Z3
@@ -8619,15 +9459,15 @@ loop531:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop531
+	JGE          loop589
 
-done532:
+done590:
 	VMOVUPD Z0, K1, (BX)
-	JMP     covered529
+	JMP     covered587
 
-wider530:
+wider588:
 	CMPQ      SI, $0x00000010
-	JG        wider533
+	JG        wider591
 	SUBQ      $0x00000008, SI
 	XORQ      DI, DI
 	BTSQ      SI, DI
@@ -8639,9 +9479,9 @@ wider530:
 	MOVQ      weights+40(FP), SI
 	MOVQ      rows+24(FP), DI
 	CMPQ      DI, $0x00000001
-	JL        done535
+	JL        done593
 
-loop534:
+loop592:
 	VBROADCASTSD (SI), Z2
 	VBROADCASTSD 8(SI), Z3
 	VBROADCASTSD 16(SI), Z4
@@ -8660,16 +9500,16 @@ loop534:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop534
+	JGE          loop592
 
-done535:
+done593:
 	VMOVUPD Z0, (BX)
 	VMOVUPD Z1, K1, 64(BX)
-	JMP     covered529
+	JMP     covered587
 
-wider533:
+wider591:
 	CMPQ      SI, $0x00000018
-	JG        wider536
+	JG        wider594
 	SUBQ      $0x00000010, SI
 	XORQ      DI, DI
 	BTSQ      SI, DI
@@ -8682,9 +9522,9 @@ wider533:
 	MOVQ      weights+40(FP), SI
 	MOVQ      rows+24(FP), DI
 	CMPQ      DI, $0x00000001
-	JL        done538
+	JL        done596
 
-loop537:
+loop595:
 	VBROADCASTSD (SI), Z3
 	VBROADCASTSD 8(SI), Z4
 	VBROADCASTSD 16(SI), Z5
@@ -8708,15 +9548,15 @@ loop537:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop537
+	JGE          loop595
 
-done538:
+done596:
 	VMOVUPD Z0, (BX)
 	VMOVUPD Z1, 64(BX)
 	VMOVUPD Z2, K1, 128(BX)
-	JMP     covered529
+	JMP     covered587
 
-wider536:
+wider594:
 	SUBQ      $0x00000018, SI
 	XORQ      DI, DI
 	BTSQ      SI, DI
@@ -8730,9 +9570,9 @@ wider536:
 	MOVQ      weights+40(FP), SI
 	MOVQ      rows+24(FP), DI
 	CMPQ      DI, $0x00000001
-	JL        done541
+	JL        done599
 
-loop540:
+loop598:
 	VBROADCASTSD (SI), Z4
 	VBROADCASTSD 8(SI), Z5
 	VBROADCASTSD 16(SI), Z6
@@ -8761,15 +9601,15 @@ loop540:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop540
+	JGE          loop598
 
-done541:
+done599:
 	VMOVUPD Z0, (BX)
 	VMOVUPD Z1, 64(BX)
 	VMOVUPD Z2, 128(BX)
 	VMOVUPD Z3, K1, 192(BX)
 
-covered529:
+covered587:
 	VZEROUPPER
 	RET
 
@@ -8785,9 +9625,9 @@ TEXT ·screenAVX512(SB), NOSPLIT, $0-64
 	VMOVD        SI, X0
 	VBROADCASTSS X0, Z0
 	CMPQ         CX, $0x00000008
-	JL           done543
+	JL           done601
 
-loop542:
+loop600:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
@@ -8810,9 +9650,9 @@ loop542:
 	MOVQ   x+16(FP), R9
 	MOVQ   cols+48(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done545
+	JL     done603
 
-loop544:
+loop602:
 	VBROADCASTSS (R9), Z9
 	VFMADD231PS  (SI), Z9, Z1
 	VFMADD231PS  (SI)(DX*1), Z9, Z2
@@ -8828,9 +9668,9 @@ loop544:
 	ADDQ         $0x40, R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop544
+	JGE          loop602
 
-done545:
+done603:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -8885,13 +9725,13 @@ done545:
 	ADDQ    $0x00000200, BX
 	SUBQ    $0x00000008, CX
 	CMPQ    CX, $0x00000008
-	JGE     loop542
+	JGE     loop600
 
-done543:
+done601:
 	CMPQ CX, $0x00000004
-	JL   done547
+	JL   done605
 
-loop546:
+loop604:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
@@ -8905,9 +9745,9 @@ loop546:
 	MOVQ   x+16(FP), R8
 	MOVQ   cols+48(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done549
+	JL     done607
 
-loop548:
+loop606:
 	VBROADCASTSS (R8), Z5
 	VFMADD231PS  (SI), Z5, Z1
 	VFMADD231PS  (SI)(DX*1), Z5, Z2
@@ -8918,9 +9758,9 @@ loop548:
 	ADDQ         $0x40, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop548
+	JGE          loop606
 
-done549:
+done607:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -8951,13 +9791,13 @@ done549:
 	ADDQ    $0x00000100, BX
 	SUBQ    $0x00000004, CX
 	CMPQ    CX, $0x00000004
-	JGE     loop546
+	JGE     loop604
 
-done547:
+done605:
 	CMPQ CX, $0x00000002
-	JL   done551
+	JL   done609
 
-loop550:
+loop608:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	MOVQ   AX, SI
@@ -8966,9 +9806,9 @@ loop550:
 	MOVQ   x+16(FP), DI
 	MOVQ   cols+48(FP), R8
 	CMPQ   R8, $0x00000001
-	JL     done553
+	JL     done611
 
-loop552:
+loop610:
 	VBROADCASTSS (DI), Z3
 	VFMADD231PS  (SI), Z3, Z1
 	VFMADD231PS  (SI)(DX*1), Z3, Z2
@@ -8976,9 +9816,9 @@ loop552:
 	ADDQ         $0x40, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop552
+	JGE          loop610
 
-done553:
+done611:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -8997,31 +9837,31 @@ done553:
 	ADDQ    $0x00000080, BX
 	SUBQ    $0x00000002, CX
 	CMPQ    CX, $0x00000002
-	JGE     loop550
+	JGE     loop608
 
-done551:
+done609:
 	CMPQ CX, $0x00000001
-	JL   done555
+	JL   done613
 
-loop554:
+loop612:
 	VXORPD Z1, Z1, Z1
 	MOVQ   AX, SI
 	ADDQ   DX, AX
 	MOVQ   x+16(FP), DI
 	MOVQ   cols+48(FP), R8
 	CMPQ   R8, $0x00000001
-	JL     done557
+	JL     done615
 
-loop556:
+loop614:
 	VBROADCASTSS (DI), Z2
 	VFMADD231PS  (SI), Z2, Z1
 	ADDQ         $0x04, DI
 	ADDQ         $0x40, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop556
+	JGE          loop614
 
-done557:
+done615:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -9034,9 +9874,9 @@ done557:
 	ADDQ    $0x00000040, BX
 	SUBQ    $0x00000001, CX
 	CMPQ    CX, $0x00000001
-	JGE     loop554
+	JGE     loop612
 
-done555:
+done613:
 	VSHUFF32X4 $0x4e, Z0, Z0, Z1
 	VMAXPS     Z1, Z0, Z0
 	VSHUFF32X4 $0xb1, Z0, Z0, Z1
@@ -9049,7 +9889,7 @@ done555:
 	XORQ       CX, CX
 	SHRQ       $0x02, BX
 
-find558:
+find616:
 	SUBQ    $0x10, BX
 	VCMPPS  $0x00, (AX)(BX*4), Z0, K1
 	KMOVW   K1, DX
@@ -9057,7 +9897,7 @@ find558:
 	LEAQ    (DX)(BX*1), DX
 	CMOVQCC DX, CX
 	TESTQ   BX, BX
-	JG      find558
+	JG      find616
 	MOVQ    CX, row+56(FP)
 	VZEROUPPER
 	RET
@@ -9076,9 +9916,9 @@ TEXT ·spreadRowsAVX512(SB), NOSPLIT, $8-72
 	VBROADCASTSD X0, Z0
 	MOVQ         rows+40(FP), DI
 	CMPQ         DI, $0x00000004
-	JL           done560
+	JL           done618
 
-loop559:
+loop617:
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
@@ -9108,9 +9948,9 @@ loop559:
 	MOVQ    cols+64(FP), R15
 	XORQ    R14, R14
 	CMPQ    R15, $0x00000008
-	JL      done562
+	JL      done620
 
-loop561:
+loop619:
 	VMOVUPD     (R8)(R14*8), Z9
 	VMOVUPD     (R9)(R14*8), Z10
 	VMOVUPD     (R10)(R14*8), Z11
@@ -9132,11 +9972,11 @@ loop561:
 	ADDQ        $0x08, R14
 	SUBQ        $0x00000008, R15
 	CMPQ        R15, $0x00000008
-	JGE         loop561
+	JGE         loop619
 
-done562:
+done620:
 	TESTQ       R15, R15
-	JZ          spread563
+	JZ          spread621
 	XORQ        BP, BP
 	BTSQ        R15, BP
 	DECQ        BP
@@ -9160,7 +10000,7 @@ done562:
 	VANDPD      Z0, Z11, Z11
 	VFMADD231PD Z10, Z11, Z8
 
-spread563:
+spread621:
 	VEXTRACTF64X4 $0x01, Z1, Y9
 	VADDPD        Y9, Y1, Y1
 	VEXTRACTF64X4 $0x01, Z2, Y9
@@ -9193,9 +10033,9 @@ spread563:
 	ADDQ          $0x20, CX
 	SUBQ          $0x00000004, DI
 	CMPQ          DI, $0x00000004
-	JGE           loop559
+	JGE           loop617
 
-done560:
+done618:
 	VZEROUPPER
 	RET
 
@@ -9231,9 +10071,9 @@ TEXT ·spreadBandAVX512(SB), NOSPLIT, $0-56
 	MOVQ         cols+48(FP), CX
 	XORQ         AX, AX
 	CMPQ         CX, $0x00000008
-	JL           done565
+	JL           done623
 
-loop564:
+loop622:
 	VMOVUPD      (DX)(AX*8), Z9
 	VMOVUPD      (BX)(AX*8), Z10
 	VMOVUPD      (SI)(AX*8), Z11
@@ -9275,11 +10115,11 @@ loop564:
 	ADDQ         $0x08, AX
 	SUBQ         $0x00000008, CX
 	CMPQ         CX, $0x00000008
-	JGE          loop564
+	JGE          loop622
 
-done565:
+done623:
 	TESTQ        CX, CX
-	JZ           spread566
+	JZ           spread624
 	XORQ         R12, R12
 	BTSQ         CX, R12
 	DECQ         R12
@@ -9323,7 +10163,7 @@ done565:
 	VMOVUPD      Z11, K1, (SI)(AX*8)
 	VMOVUPD      Z12, K1, (DI)(AX*8)
 
-spread566:
+spread624:
 	MOVQ          center+0(FP), AX
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y0, Y1, Y1
@@ -9373,9 +10213,9 @@ TEXT ·signsAVX512(SB), NOSPLIT, $0-24
 	MOVQ         y+8(FP), CX
 	MOVQ         n+16(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done568
+	JL           done626
 
-loop567:
+loop625:
 	VADDPD  (AX), Z2, Z3
 	VANDNPD Z3, Z0, Z3
 	VORPD   Z1, Z3, Z3
@@ -9396,13 +10236,13 @@ loop567:
 	ADDQ    $0x00000100, CX
 	SUBQ    $0x00000020, DX
 	CMPQ    DX, $0x00000020
-	JGE     loop567
+	JGE     loop625
 
-done568:
+done626:
 	CMPQ DX, $0x00000008
-	JL   done570
+	JL   done628
 
-loop569:
+loop627:
 	VADDPD  (AX), Z2, Z3
 	VANDNPD Z3, Z0, Z3
 	VORPD   Z1, Z3, Z3
@@ -9411,11 +10251,11 @@ loop569:
 	ADDQ    $0x00000040, CX
 	SUBQ    $0x00000008, DX
 	CMPQ    DX, $0x00000008
-	JGE     loop569
+	JGE     loop627
 
-done570:
+done628:
 	TESTQ     DX, DX
-	JZ        done571
+	JZ        done629
 	XORQ      BX, BX
 	BTSQ      DX, BX
 	DECQ      BX
@@ -9426,7 +10266,7 @@ done570:
 	VORPD     Z1, Z2, Z2
 	VMOVUPD   Z2, K1, (CX)
 
-done571:
+done629:
 	VZEROUPPER
 	RET
 
@@ -9440,20 +10280,20 @@ TEXT ·productAVX512(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), SI
 	XORQ         BX, BX
 	CMPQ         SI, $0x00000008
-	JL           done574
+	JL           done632
 
-loop573:
+loop631:
 	VMULPD  (CX)(BX*8), Z0, Z1
 	VMULPD  (DX)(BX*8), Z1, Z1
 	VMOVUPD Z1, (AX)(BX*8)
 	ADDQ    $0x08, BX
 	SUBQ    $0x00000008, SI
 	CMPQ    SI, $0x00000008
-	JGE     loop573
+	JGE     loop631
 
-done574:
+done632:
 	TESTQ     SI, SI
-	JZ        done572
+	JZ        done630
 	XORQ      DI, DI
 	BTSQ      SI, DI
 	DECQ      DI
@@ -9464,7 +10304,7 @@ done574:
 	VMULPD    Z1, Z0, Z0
 	VMOVUPD   Z0, K1, (AX)(BX*8)
 
-done572:
+done630:
 	VZEROUPPER
 	RET
 
@@ -9485,9 +10325,9 @@ TEXT ·thresholdAVX512(SB), NOSPLIT, $0-72
 	MOVQ         n+48(FP), DI
 	XORQ         SI, SI
 	CMPQ         DI, $0x00000008
-	JL           done577
+	JL           done635
 
-loop576:
+loop634:
 	VMOVUPD   (CX)(SI*8), Z8
 	VMOVUPD   (AX)(SI*8), Z9
 	VADDPD    (DX)(SI*8), Z0, Z5
@@ -9506,11 +10346,11 @@ loop576:
 	ADDQ      $0x08, SI
 	SUBQ      $0x00000008, DI
 	CMPQ      DI, $0x00000008
-	JGE       loop576
+	JGE       loop634
 
-done577:
+done635:
 	TESTQ     DI, DI
-	JZ        done575
+	JZ        done633
 	XORQ      R8, R8
 	BTSQ      DI, R8
 	DECQ      R8
@@ -9533,7 +10373,7 @@ done577:
 	VMOVUPD   Z6, K1, (AX)(SI*8)
 	VMOVUPD   Z5, K1, (CX)(SI*8)
 
-done575:
+done633:
 	VEXTRACTF64X4 $0x01, Z3, Y0
 	VADDPD        Y0, Y3, Y3
 	VEXTRACTF128  $0x01, Y3, X0
@@ -9564,7 +10404,7 @@ TEXT ·penalty3AVX512(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum578:
+sum636:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -9592,7 +10432,7 @@ sum578:
 	VXORPD       Z5, Z5, Z5
 	XORQ         R9, R9
 
-across580:
+across638:
 	VMULPD        (SI)(R9*1), Z2, Z6
 	VFMADD231PD   (DI)(R9*1), Z3, Z6
 	VFMADD231PD   (R8)(R9*1), Z4, Z6
@@ -9600,7 +10440,7 @@ across580:
 	VFMADD231PD   Z6, Z6, Z5
 	ADDQ          $0x40, R9
 	CMPQ          R9, CX
-	JL            across580
+	JL            across638
 	VEXTRACTF64X4 $0x01, Z5, Y6
 	VADDPD        Y6, Y5, Y5
 	VEXTRACTF128  $0x01, Y5, X6
@@ -9615,7 +10455,7 @@ across580:
 	VMOVSD        X5, (R9)(BX*8)
 	VXORPD        X6, X6, X6
 	VUCOMISD      X6, X5
-	JLS           next579
+	JLS           next637
 	VFMADD231SD   X5, X5, X1
 	VBROADCASTSD  X5, Z5
 	MOVQ          dst+0(FP), R9
@@ -9625,7 +10465,7 @@ across580:
 	ADDQ          R9, R8
 	XORQ          R9, R9
 
-across581:
+across639:
 	VMULPD       (DX)(R9*1), Z5, Z6
 	VMOVUPD      (SI)(R9*1), Z7
 	VFNMADD231PD Z6, Z2, Z7
@@ -9638,13 +10478,13 @@ across581:
 	VMOVUPD      Z7, (R8)(R9*1)
 	ADDQ         $0x40, R9
 	CMPQ         R9, CX
-	JL           across581
+	JL           across639
 
-next579:
+next637:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum578
+	JL    sum636
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -9662,7 +10502,7 @@ TEXT ·penalty5AVX512(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum582:
+sum640:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -9706,7 +10546,7 @@ sum582:
 	VXORPD       Z7, Z7, Z7
 	XORQ         R11, R11
 
-across584:
+across642:
 	VMULPD        (SI)(R11*1), Z2, Z8
 	VFMADD231PD   (DI)(R11*1), Z3, Z8
 	VFMADD231PD   (R8)(R11*1), Z4, Z8
@@ -9716,7 +10556,7 @@ across584:
 	VFMADD231PD   Z8, Z8, Z7
 	ADDQ          $0x40, R11
 	CMPQ          R11, CX
-	JL            across584
+	JL            across642
 	VEXTRACTF64X4 $0x01, Z7, Y8
 	VADDPD        Y8, Y7, Y7
 	VEXTRACTF128  $0x01, Y7, X8
@@ -9731,7 +10571,7 @@ across584:
 	VMOVSD        X7, (R11)(BX*8)
 	VXORPD        X8, X8, X8
 	VUCOMISD      X8, X7
-	JLS           next583
+	JLS           next641
 	VFMADD231SD   X7, X7, X1
 	VBROADCASTSD  X7, Z7
 	MOVQ          dst+0(FP), R11
@@ -9743,7 +10583,7 @@ across584:
 	ADDQ          R11, R10
 	XORQ          R11, R11
 
-across585:
+across643:
 	VMULPD       (DX)(R11*1), Z7, Z8
 	VMOVUPD      (SI)(R11*1), Z9
 	VFNMADD231PD Z8, Z2, Z9
@@ -9762,13 +10602,13 @@ across585:
 	VMOVUPD      Z9, (R10)(R11*1)
 	ADDQ         $0x40, R11
 	CMPQ         R11, CX
-	JL           across585
+	JL           across643
 
-next583:
+next641:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum582
+	JL    sum640
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -9786,7 +10626,7 @@ TEXT ·penalty7AVX512(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum586:
+sum644:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -9846,7 +10686,7 @@ sum586:
 	VXORPD       Z9, Z9, Z9
 	XORQ         R13, R13
 
-across588:
+across646:
 	VMULPD        (SI)(R13*1), Z2, Z10
 	VFMADD231PD   (DI)(R13*1), Z3, Z10
 	VFMADD231PD   (R8)(R13*1), Z4, Z10
@@ -9858,7 +10698,7 @@ across588:
 	VFMADD231PD   Z10, Z10, Z9
 	ADDQ          $0x40, R13
 	CMPQ          R13, CX
-	JL            across588
+	JL            across646
 	VEXTRACTF64X4 $0x01, Z9, Y10
 	VADDPD        Y10, Y9, Y9
 	VEXTRACTF128  $0x01, Y9, X10
@@ -9873,7 +10713,7 @@ across588:
 	VMOVSD        X9, (R13)(BX*8)
 	VXORPD        X10, X10, X10
 	VUCOMISD      X10, X9
-	JLS           next587
+	JLS           next645
 	VFMADD231SD   X9, X9, X1
 	VBROADCASTSD  X9, Z9
 	MOVQ          dst+0(FP), R13
@@ -9887,7 +10727,7 @@ across588:
 	ADDQ          R13, R12
 	XORQ          R13, R13
 
-across589:
+across647:
 	VMULPD       (DX)(R13*1), Z9, Z10
 	VMOVUPD      (SI)(R13*1), Z11
 	VFNMADD231PD Z10, Z2, Z11
@@ -9912,13 +10752,13 @@ across589:
 	VMOVUPD      Z11, (R12)(R13*1)
 	ADDQ         $0x40, R13
 	CMPQ         R13, CX
-	JL           across589
+	JL           across647
 
-next587:
+next645:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum586
+	JL    sum644
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -9933,18 +10773,18 @@ TEXT ·projectRowsAVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+24(FP), SI
 	CMPQ SI, $0x00000001
-	JL   done591
+	JL   done649
 
-loop590:
+loop648:
 	VXORPD Z0, Z0, Z0
 	XORQ   DI, DI
 
-across592:
+across650:
 	VMOVUPD       (AX)(DI*1), Z1
 	VFMADD231PD   (CX)(DI*1), Z1, Z0
 	ADDQ          $0x40, DI
 	CMPQ          DI, BX
-	JL            across592
+	JL            across650
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -9955,21 +10795,21 @@ across592:
 	VBROADCASTSD  X0, Z0
 	XORQ          DI, DI
 
-across593:
+across651:
 	VMOVUPD      (AX)(DI*1), Z1
 	VFNMADD231PD (CX)(DI*1), Z0, Z1
 	VMOVUPD      Z1, (AX)(DI*1)
 	ADDQ         $0x40, DI
 	CMPQ         DI, BX
-	JL           across593
+	JL           across651
 	ADDQ         BX, AX
 	ADDQ         BX, CX
 	ADDQ         $0x08, DX
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop590
+	JGE          loop648
 
-done591:
+done649:
 	VZEROUPPER
 	RET
 
@@ -9987,20 +10827,20 @@ TEXT ·stepRowsAVX512(SB), NOSPLIT, $0-48
 	VBROADCASTSD X1, Z1
 	MOVQ         rows+32(FP), SI
 	CMPQ         SI, $0x00000001
-	JL           done595
+	JL           done653
 
-loop594:
+loop652:
 	VXORPD Z2, Z2, Z2
 	XORQ   DI, DI
 
-across596:
+across654:
 	VMOVUPD       (CX)(DI*1), Z3
 	VFMADD231PD   (DX)(DI*1), Z0, Z3
 	VMOVUPD       Z3, (AX)(DI*1)
 	VFMADD231PD   Z3, Z3, Z2
 	ADDQ          $0x40, DI
 	CMPQ          DI, BX
-	JL            across596
+	JL            across654
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VADDPD        Y3, Y2, Y2
 	VEXTRACTF128  $0x01, Y2, X3
@@ -10012,20 +10852,20 @@ across596:
 	VBROADCASTSD  X2, Z2
 	XORQ          DI, DI
 
-across597:
+across655:
 	VMULPD  (AX)(DI*1), Z2, Z3
 	VMOVUPD Z3, (AX)(DI*1)
 	ADDQ    $0x40, DI
 	CMPQ    DI, BX
-	JL      across597
+	JL      across655
 	ADDQ    BX, AX
 	ADDQ    BX, CX
 	ADDQ    BX, DX
 	SUBQ    $0x00000001, SI
 	CMPQ    SI, $0x00000001
-	JGE     loop594
+	JGE     loop652
 
-done595:
+done653:
 	VZEROUPPER
 	RET
 
@@ -10039,26 +10879,26 @@ TEXT ·scaleRowsAVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+24(FP), SI
 	CMPQ SI, $0x00000001
-	JL   done599
+	JL   done657
 
-loop598:
+loop656:
 	VBROADCASTSD (DX), Z0
 	XORQ         DI, DI
 
-across600:
+across658:
 	VMULPD  (CX)(DI*1), Z0, Z1
 	VMOVUPD Z1, (AX)(DI*1)
 	ADDQ    $0x40, DI
 	CMPQ    DI, BX
-	JL      across600
+	JL      across658
 	ADDQ    BX, AX
 	ADDQ    BX, CX
 	ADDQ    $0x08, DX
 	SUBQ    $0x00000001, SI
 	CMPQ    SI, $0x00000001
-	JGE     loop598
+	JGE     loop656
 
-done599:
+done657:
 	VZEROUPPER
 	RET
 
@@ -10074,9 +10914,9 @@ TEXT ·farthestAVX512(SB), NOSPLIT, $0-48
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done603
+	JL           done661
 
-loop602:
+loop660:
 	VMOVUPD     (AX), Z3
 	VFMADD231PD (CX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
@@ -10097,13 +10937,13 @@ loop602:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop602
+	JGE         loop660
 
-done603:
+done661:
 	CMPQ DX, $0x00000008
-	JL   done605
+	JL   done663
 
-loop604:
+loop662:
 	VMOVUPD     (AX), Z3
 	VFMADD231PD (CX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
@@ -10112,11 +10952,11 @@ loop604:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop604
+	JGE         loop662
 
-done605:
+done663:
 	TESTQ       DX, DX
-	JZ          done606
+	JZ          done664
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -10127,7 +10967,7 @@ done605:
 	VANDPD      Z1, Z3, Z3
 	VMAXPD      Z2, Z3, Z2
 
-done606:
+done664:
 	MOVQ          $-1, AX
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VMAXPD        Y3, Y2, Y2
@@ -10136,105 +10976,105 @@ done606:
 	VUNPCKHPD     X2, X2, X3
 	VMAXSD        X3, X2, X2
 	VUCOMISD      floor+32(FP), X2
-	JLS           found601
+	JLS           found659
 	VBROADCASTSD  X2, Z2
 	MOVQ          x+0(FP), CX
 	MOVQ          y+16(FP), DX
 	MOVQ          n+24(FP), BX
 	CMPQ          BX, $0x00000020
-	JL            done608
+	JL            done666
 
-loop607:
+loop665:
 	VMOVUPD     (CX), Z3
 	VFMADD231PD (DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later609
+	JCS         later667
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found601
+	JMP         found659
 
-later609:
+later667:
 	VMOVUPD     64(CX), Z3
 	VFMADD231PD 64(DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later610
+	JCS         later668
 	LEAQ        64(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found601
+	JMP         found659
 
-later610:
+later668:
 	VMOVUPD     128(CX), Z3
 	VFMADD231PD 128(DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later611
+	JCS         later669
 	LEAQ        128(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found601
+	JMP         found659
 
-later611:
+later669:
 	VMOVUPD     192(CX), Z3
 	VFMADD231PD 192(DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later612
+	JCS         later670
 	LEAQ        192(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found601
+	JMP         found659
 
-later612:
+later670:
 	ADDQ $0x00000100, CX
 	ADDQ $0x00000100, DX
 	SUBQ $0x00000020, BX
 	CMPQ BX, $0x00000020
-	JGE  loop607
+	JGE  loop665
 
-done608:
+done666:
 	CMPQ BX, $0x00000008
-	JL   done614
+	JL   done672
 
-loop613:
+loop671:
 	VMOVUPD     (CX), Z3
 	VFMADD231PD (DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later615
+	JCS         later673
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found601
+	JMP         found659
 
-later615:
+later673:
 	ADDQ $0x00000040, CX
 	ADDQ $0x00000040, DX
 	SUBQ $0x00000008, BX
 	CMPQ BX, $0x00000008
-	JGE  loop613
+	JGE  loop671
 
-done614:
+done672:
 	TESTQ       BX, BX
-	JZ          done616
+	JZ          done674
 	XORQ        SI, SI
 	BTSQ        BX, SI
 	DECQ        SI
@@ -10246,16 +11086,16 @@ done614:
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, DX
 	TZCNTL      DX, DX
-	JCS         later617
+	JCS         later675
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        DX, AX
-	JMP         found601
+	JMP         found659
 
-later617:
-done616:
-found601:
+later675:
+done674:
+found659:
 	MOVQ AX, index+40(FP)
 	VZEROUPPER
 	RET
@@ -10277,9 +11117,9 @@ TEXT ·bestFlipAVX512(SB), NOSPLIT, $0-56
 	MOVQ         y+8(FP), CX
 	MOVQ         n+16(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done620
+	JL           done678
 
-loop619:
+loop677:
 	VMOVUPD (CX), Z7
 	VANDPD  Z2, Z7, Z6
 	VXORPD  Z6, Z7, Z7
@@ -10316,13 +11156,13 @@ loop619:
 	ADDQ    $0x00000100, CX
 	SUBQ    $0x00000020, DX
 	CMPQ    DX, $0x00000020
-	JGE     loop619
+	JGE     loop677
 
-done620:
+done678:
 	CMPQ DX, $0x00000008
-	JL   done622
+	JL   done680
 
-loop621:
+loop679:
 	VMOVUPD (CX), Z7
 	VANDPD  Z2, Z7, Z6
 	VXORPD  Z6, Z7, Z7
@@ -10335,11 +11175,11 @@ loop621:
 	ADDQ    $0x00000040, CX
 	SUBQ    $0x00000008, DX
 	CMPQ    DX, $0x00000008
-	JGE     loop621
+	JGE     loop679
 
-done622:
+done680:
 	TESTQ     DX, DX
-	JZ        done623
+	JZ        done681
 	XORQ      BX, BX
 	BTSQ      DX, BX
 	DECQ      BX
@@ -10356,7 +11196,7 @@ done622:
 	VMOVAPD   Z3, K1, Z6
 	VMAXPD    Z5, Z6, Z5
 
-done623:
+done681:
 	MOVQ          $-1, AX
 	VEXTRACTF64X4 $0x01, Z5, Y6
 	VMAXPD        Y6, Y5, Y5
@@ -10365,15 +11205,15 @@ done623:
 	VUNPCKHPD     X5, X5, X6
 	VMAXSD        X6, X5, X5
 	VUCOMISD      floor+40(FP), X5
-	JLS           found618
+	JLS           found676
 	VBROADCASTSD  X5, Z5
 	MOVQ          x+0(FP), CX
 	MOVQ          y+8(FP), DX
 	MOVQ          n+16(FP), BX
 	CMPQ          BX, $0x00000020
-	JL            done625
+	JL            done683
 
-loop624:
+loop682:
 	VMOVUPD (DX), Z7
 	VANDPD  Z2, Z7, Z6
 	VXORPD  Z6, Z7, Z7
@@ -10384,14 +11224,14 @@ loop624:
 	VCMPPD  $0x00, Z5, Z6, K1
 	KMOVW   K1, SI
 	TZCNTL  SI, SI
-	JCS     later626
+	JCS     later684
 	LEAQ    (CX), AX
 	SUBQ    x+0(FP), AX
 	SHRQ    $0x03, AX
 	ADDQ    SI, AX
-	JMP     found618
+	JMP     found676
 
-later626:
+later684:
 	VMOVUPD 64(DX), Z7
 	VANDPD  Z2, Z7, Z6
 	VXORPD  Z6, Z7, Z7
@@ -10402,14 +11242,14 @@ later626:
 	VCMPPD  $0x00, Z5, Z6, K1
 	KMOVW   K1, SI
 	TZCNTL  SI, SI
-	JCS     later627
+	JCS     later685
 	LEAQ    64(CX), AX
 	SUBQ    x+0(FP), AX
 	SHRQ    $0x03, AX
 	ADDQ    SI, AX
-	JMP     found618
+	JMP     found676
 
-later627:
+later685:
 	VMOVUPD 128(DX), Z7
 	VANDPD  Z2, Z7, Z6
 	VXORPD  Z6, Z7, Z7
@@ -10420,14 +11260,14 @@ later627:
 	VCMPPD  $0x00, Z5, Z6, K1
 	KMOVW   K1, SI
 	TZCNTL  SI, SI
-	JCS     later628
+	JCS     later686
 	LEAQ    128(CX), AX
 	SUBQ    x+0(FP), AX
 	SHRQ    $0x03, AX
 	ADDQ    SI, AX
-	JMP     found618
+	JMP     found676
 
-later628:
+later686:
 	VMOVUPD 192(DX), Z7
 	VANDPD  Z2, Z7, Z6
 	VXORPD  Z6, Z7, Z7
@@ -10438,25 +11278,25 @@ later628:
 	VCMPPD  $0x00, Z5, Z6, K1
 	KMOVW   K1, SI
 	TZCNTL  SI, SI
-	JCS     later629
+	JCS     later687
 	LEAQ    192(CX), AX
 	SUBQ    x+0(FP), AX
 	SHRQ    $0x03, AX
 	ADDQ    SI, AX
-	JMP     found618
+	JMP     found676
 
-later629:
+later687:
 	ADDQ $0x00000100, CX
 	ADDQ $0x00000100, DX
 	SUBQ $0x00000020, BX
 	CMPQ BX, $0x00000020
-	JGE  loop624
+	JGE  loop682
 
-done625:
+done683:
 	CMPQ BX, $0x00000008
-	JL   done631
+	JL   done689
 
-loop630:
+loop688:
 	VMOVUPD (DX), Z7
 	VANDPD  Z2, Z7, Z6
 	VXORPD  Z6, Z7, Z7
@@ -10467,23 +11307,23 @@ loop630:
 	VCMPPD  $0x00, Z5, Z6, K1
 	KMOVW   K1, SI
 	TZCNTL  SI, SI
-	JCS     later632
+	JCS     later690
 	LEAQ    (CX), AX
 	SUBQ    x+0(FP), AX
 	SHRQ    $0x03, AX
 	ADDQ    SI, AX
-	JMP     found618
+	JMP     found676
 
-later632:
+later690:
 	ADDQ $0x00000040, CX
 	ADDQ $0x00000040, DX
 	SUBQ $0x00000008, BX
 	CMPQ BX, $0x00000008
-	JGE  loop630
+	JGE  loop688
 
-done631:
+done689:
 	TESTQ     BX, BX
-	JZ        done633
+	JZ        done691
 	XORQ      SI, SI
 	BTSQ      BX, SI
 	DECQ      SI
@@ -10501,16 +11341,16 @@ done631:
 	VCMPPD    $0x00, Z5, Z2, K1
 	KMOVW     K1, DX
 	TZCNTL    DX, DX
-	JCS       later634
+	JCS       later692
 	LEAQ      (CX), AX
 	SUBQ      x+0(FP), AX
 	SHRQ      $0x03, AX
 	ADDQ      DX, AX
-	JMP       found618
+	JMP       found676
 
-later634:
-done633:
-found618:
+later692:
+done691:
+found676:
 	MOVQ AX, index+48(FP)
 	VZEROUPPER
 	RET
@@ -10533,9 +11373,9 @@ TEXT ·packAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD 56(BX), Y7
 	MOVQ         blocks+32(FP), BX
 	CMPQ         BX, $0x00000001
-	JL           done636
+	JL           done694
 
-loop635:
+loop693:
 	MOVQ        CX, SI
 	VMULPD      (SI), Y0, Y12
 	ADDQ        DX, SI
@@ -10581,8 +11421,8 @@ loop635:
 	ADDQ        $0x00000100, AX
 	SUBQ        $0x00000001, BX
 	CMPQ        BX, $0x00000001
-	JGE         loop635
+	JGE         loop693
 
-done636:
+done694:
 	VZEROUPPER
 	RET

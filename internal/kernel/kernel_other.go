@@ -46,6 +46,10 @@ func gemmAVX2(c *float64, cStride int, alpha float64, a *float64, aRow int, aCol
 	panic("kernel: no assembly")
 }
 
+func addOuterAVX2(a *float64, stride int, alpha float64, x *float64, n int) {
+	panic("kernel: no assembly")
+}
+
 func sweepAVX2(dst *float64, src *float64, stride int, rows int, carry *float64, weights *float64, cols int) {
 	panic("kernel: no assembly")
 }
@@ -139,6 +143,10 @@ func addMulRowsTAVX512(dst *float64, alpha float64, a *float64, stride int, list
 }
 
 func gemmAVX512(c *float64, cStride int, alpha float64, a *float64, aRow int, aCol int, b *float64, bStride int, rows int, inner int, cols int) {
+	panic("kernel: no assembly")
+}
+
+func addOuterAVX512(a *float64, stride int, alpha float64, x *float64, n int) {
 	panic("kernel: no assembly")
 }
 

@@ -65,6 +65,11 @@ var cases = map[string]func(rng *rand.Rand, rows, cols int) []float64{
 		AddMulT(c, -1, randomView(rng, inner, rows), b)
 		return c.Data
 	},
+	"outer product": func(rng *rand.Rand, _, n int) []float64 {
+		a := randomView(rng, n, n)
+		AddOuter(&a, -0.7, random(rng, n+9))
+		return a.Data
+	},
 	"sweep": func(rng *rand.Rand, rows, cols int) []float64 {
 		a, carry := randomView(rng, rows+1, cols+1), random(rng, cols+9)
 		weights := random(rng, 3*rows)

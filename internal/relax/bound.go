@@ -10,7 +10,19 @@ import (
 )
 
 // Bound solves the relaxation of a node.
-func (q *QP) Bound(n *search.Node) status.Status {
+func (q *QP) Bound(n *search.Node) (outcome status.Status) {
+	if q.boxed {
+		outcome = q.rare.box.Bound(n)
+	} else {
+		outcome = q.solve(n)
+	}
+	if n.Depth == 0 && outcome == status.Optimal {
+		q.guess(n)
+	}
+	return outcome
+}
+
+func (q *QP) solve(n *search.Node) status.Status {
 	if q.propagates && !q.propagate(n) {
 		return status.Infeasible
 	}
@@ -37,9 +49,6 @@ func (q *QP) Bound(n *search.Node) status.Status {
 	if outcome == status.Unbounded {
 		r := q.rarely()
 		r.ray = append(r.ray[:0], q.solver.Ray...)
-	}
-	if n.Depth == 0 && outcome == status.Optimal {
-		q.guess(n)
 	}
 	return outcome
 }

@@ -119,7 +119,7 @@ func (q *QP) Solve(o *search.Options) search.Result {
 		r.Status, r.Bound = status.Cutoff, c.Objective
 	case r.Status == status.Optimal:
 		r.X, r.Objective, r.Bound = c.X, c.Objective, c.Objective
-	case !q.Blind:
+	case q.Reals > 0 && q.usesSolver():
 		r.Bound = q.solver.Bound
 	}
 	return r

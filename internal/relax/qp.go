@@ -57,6 +57,8 @@ type model struct {
 	wide  bool
 	// Blind says that no shift makes H convex, so that nodes have no bound.
 	Blind bool
+	// boxed says that the box bounds the nodes, in place of the solver.
+	boxed bool
 }
 
 // rarely holds what a small problem with few binaries never needs.
@@ -65,6 +67,7 @@ type rarely struct {
 	shift   []float64
 	hessian kernel.Matrix
 	held    Held
+	box     box
 	gauge   convex.Gauge
 	checker convex.Checker
 	// ray is a direction in which the root is unbounded, once one is known.
@@ -87,7 +90,7 @@ const fewestShifted = 16
 // curvature of H in the variables that cannot be shifted; if that is not convex,
 // q is of no use.
 func (q *QP) Reset(m convex.Mixed, o Options) convex.Curvature {
-	q.core, q.options, q.shift, q.wide, q.Blind = m, o, nil, false, false
+	q.core, q.options, q.shift, q.wide, q.Blind, q.boxed = m, o, nil, false, false, false
 	q.Items.Reset(m)
 	if q.rare != nil {
 		q.rare.held.Forget()
@@ -147,6 +150,11 @@ func (q *QP) try(shift []float64) bool {
 		q.work.H = *h
 	}
 	q.loadVectors()
+	if q.boxed = q.suitsBox() && q.factorBox(); q.boxed {
+		q.restartBox()
+		q.solver.Curvature = convex.Curvature{}
+		return true
+	}
 	return q.solver.Reset(&q.work, q.options.Method, len(q.Constraint) == 0)
 }
 
@@ -200,13 +208,21 @@ func (q *QP) Update(m convex.Mixed) bool {
 	q.Items.Reset(m)
 	q.resetPropagator()
 	q.loadVectors()
-	q.solver.Update()
+	if !q.boxed {
+		q.solver.Update()
+	} else if q.suitsBox() && (q.sameBox() || q.factorBox()) {
+		q.restartBox()
+	} else {
+		return false
+	}
 	return true
 }
 
+func (q *QP) usesSolver() bool { return !q.Blind && !q.boxed }
+
 // Forget makes the next search go as a first one would.
 func (q *QP) Forget() {
-	if !q.Blind {
+	if q.usesSolver() {
 		q.solver.Forget()
 	}
 }
@@ -226,14 +242,19 @@ func (q *QP) Fork() search.Relaxation {
 	f.resetPropagator()
 	f.rarely().held.Forget()
 	f.rare.ray = slices.Clone(q.rarely().ray)
-	if !q.Blind {
+	if q.usesSolver() {
 		f.solver.Share(&q.solver, &f.work)
+	} else if q.boxed {
+		f.rare.box.CopyFrom(&q.rare.box.Solver)
 	}
 	return f
 }
 
 // Save records the working set.
 func (q *QP) Save(old search.Snapshot) search.Snapshot {
+	if q.boxed {
+		return q.rare.box.Save(old)
+	}
 	if q.Blind || !q.solver.Warm() {
 		return nil
 	}
@@ -247,7 +268,9 @@ func (q *QP) Save(old search.Snapshot) search.Snapshot {
 
 // Restore returns to a saved working set.
 func (q *QP) Restore(s search.Snapshot) {
-	if snapshot, ok := s.(*activeset.Snapshot); ok {
+	if q.boxed {
+		q.rare.box.Restore(s)
+	} else if snapshot, ok := s.(*activeset.Snapshot); ok {
 		q.solver.Active.Restore(snapshot)
 	}
 }

@@ -16,9 +16,12 @@ func fractionality(v float64) float64 { return math.Abs(v - math.RoundToEven(v))
 // threshold from a whole number, or −1.
 func (w *worker) pick(threshold float64) int {
 	n, o := &w.node, w.options
+	if i := n.Branch; i >= 0 && o.Branching == AutoBranching && o.Priority == nil && w.eligible(i, threshold) {
+		return i
+	}
 	best, bestRank, bestScore := -1, math.MinInt, 0.0
 	for i, v := range n.Values {
-		if n.Lower[i] == n.Upper[i] || !(fractionality(v) > threshold) {
+		if !w.eligible(i, threshold) {
 			continue
 		}
 		rank := 0
@@ -30,6 +33,11 @@ func (w *worker) pick(threshold float64) int {
 		}
 	}
 	return best
+}
+
+func (w *worker) eligible(item int, threshold float64) bool {
+	n := &w.node
+	return fractionality(n.Values[item]) > threshold && n.Lower[item] < n.Upper[item]
 }
 
 func (w *worker) score(item int, value float64) float64 {

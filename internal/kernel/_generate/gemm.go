@@ -64,3 +64,28 @@ func (s isa) tile(p strip, height int, c, a, aRow, b reg.Register) {
 		ADDQ(argAddress("cStride"), c)
 	}
 }
+
+// outer emits A += alpha·x·xᵀ. A strip of alpha·x stays in registers.
+func (s isa) outer() {
+	s.begin("addOuter", "(a *float64, stride int, alpha float64, x *float64, n int)")
+	a, x, stride := arg("a"), arg("x"), byteArg("stride")
+	s.strips(arg("n"), 8, []reg.Register{a, x}, func(p strip) {
+		alpha, scaled := s.broadcast(argAddress("alpha")), make([]reg.VecVirtual, p.vectors)
+		for v := range scaled {
+			scaled[v] = s.vec()
+			VMULPD(s.operand(at(x, v*s.bytes()), p.mask(v)), alpha, scaled[v])
+		}
+		row, weights := clone(a), arg("x")
+		while(arg("n"), 1, func() {
+			weight := s.broadcast(at(weights, 0))
+			for v := range scaled {
+				sum := s.load(at(row, v*s.bytes()), p.mask(v))
+				VFMADD231PD(weight, scaled[v], sum)
+				s.store(sum, at(row, v*s.bytes()), p.mask(v))
+			}
+			ADDQ(U8(8), weights)
+			ADDQ(stride, row)
+		})
+	})
+	end()
+}

@@ -16,6 +16,7 @@ func main() {
 		set.rowProducts()
 		set.columnProducts()
 		set.gemm()
+		set.outer()
 		set.sweep()
 		set.screen()
 		set.spreadKernels()
