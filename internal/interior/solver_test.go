@@ -26,7 +26,8 @@ func checkPlanted(t *testing.T, s *Solver, seed, most int, decades float64, outc
 	}
 	var checker convex.Checker
 	proved := checker.Infeasible(&p.Problem, slices.Clone(solution.Y))
-	if outcome == status.Optimal {
+	switch outcome {
+	case status.Optimal:
 		proved = checker.Optimal(&p.Problem, solution.X, solution.Y)
 		// An optimum may lie a million units out, where the objective's terms cancel.
 		rounding := 0.0
@@ -36,8 +37,9 @@ func checkPlanted(t *testing.T, s *Solver, seed, most int, decades float64, outc
 		if math.Abs(solution.Objective-p.optimum) > 1e-8*p.size+rounding {
 			t.Errorf("seed %d: objective %.12g, want %.12g", seed, solution.Objective, p.optimum)
 		}
-	} else if outcome == status.Unbounded {
+	case status.Unbounded:
 		proved = checker.Feasible(&p.Problem, solution.X) && checker.Unbounded(&p.Problem, solution.Ray)
+	default:
 	}
 	if !proved {
 		t.Errorf("seed %d: %v comes without a proof", seed, got)

@@ -1,7 +1,9 @@
 package reduce
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"example.com/bqp/internal/convex"
 	"example.com/bqp/internal/kernel"
@@ -52,13 +54,14 @@ type Propagator struct {
 	Work int
 
 	floats []float64
+	ints   []int32
 	flags  []bool
 }
 
 // Reset reads the rows of p. It returns false, in next to no time, if there are
-// none or they are too dense to be worth following; the other methods must then not be called.
+// none or they are not worth following at nodes; the other methods must then not be called.
 func (g *Propagator) Reset(p *convex.Problem, kinds []convex.Kind, twoValuedRows []int) bool {
-	if p.M == 0 || hasDenseRows(p) {
+	if p.M == 0 || hasDenseRows(p) || !helpsAtNodes(p, kinds) {
 		return false
 	}
 	g.load(p, kinds, twoValuedRows)
@@ -85,49 +88,74 @@ func hasDenseRows(p *convex.Problem) bool {
 	return true
 }
 
+// helpsAtNodes reports whether the rows that nodes follow can lead from one
+// discrete variable to another: in one row, or because few rows are left out.
+func helpsAtNodes(p *convex.Problem, kinds []convex.Kind) bool {
+	leftOut := 0
+	for i := range p.M {
+		reals, discrete := 0, 0
+		for j, a := range p.A.Row(i) {
+			if a == 0 {
+				continue
+			}
+			if kinds[j] != convex.Real {
+				discrete++
+			} else if reals++; reals > maxNodeReals {
+				leftOut++
+				break
+			}
+		}
+		if discrete > 1 && reals <= maxNodeReals {
+			return true
+		}
+	}
+	return 4*leftOut < p.M
+}
+
 func (g *Propagator) load(p *convex.Problem, kinds []convex.Kind, twoValuedRows []int) {
 	g.n, g.m, g.kinds = p.N, p.M, kinds
 	carve(&g.floats, p.N+p.M, &g.lower, &g.upper, &g.rootLower, &g.rootUpper, &g.lastLower, &g.lastUpper, &g.slack)
-	g.rowStart, g.colStart, g.queue = kernel.Resize(g.rowStart, p.M+1), kernel.Resize(g.colStart, p.N+2), kernel.Resize(g.queue, p.M)
+	carve(&g.ints, max(p.N, p.M)+2, &g.rowStart, &g.colStart, &g.queue)
 	carve(&g.flags, p.M, &g.queued, &g.twoValued, &g.rootOnly)
 	clear(g.twoValued)
 	for _, i := range twoValuedRows {
 		g.twoValued[i] = true
 	}
+	g.rowStart[0], g.columns, g.values = 0, slices.Grow(g.columns[:0], 4*p.M), slices.Grow(g.values[:0], 4*p.M)
 	clear(g.colStart)
 	for i := range p.M {
-		for j, a := range p.A.Row(i) {
-			if a != 0 {
-				g.colStart[j+2]++
-			}
-		}
+		g.loadRow(i, p.A.Row(i))
 	}
 	for j := range p.N {
 		g.colStart[j+2] += g.colStart[j+1]
 	}
-	count := int(g.colStart[p.N+1])
-	g.columns, g.rows, g.values = kernel.Resize(g.columns, count), kernel.Resize(g.rows, count), kernel.Resize(g.values, count)
-	next := int32(0)
+	g.rows = kernel.Resize(g.rows, len(g.columns))
 	for i := range p.M {
-		g.rowStart[i] = next
-		largest, reals := 0.0, 0
-		for j, a := range p.A.Row(i) {
-			if a != 0 {
-				g.columns[next], g.values[next], g.rows[g.colStart[j+1]] = int32(j), a, int32(i)
-				g.colStart[j+1]++
-				next++
-				largest = max(largest, math.Abs(a))
-				if kinds[j] == convex.Real {
-					reals++
-				}
-			}
+		columns, _ := g.row(i)
+		for _, j := range columns {
+			g.rows[g.colStart[j+1]] = int32(i)
+			g.colStart[j+1]++
 		}
-		if largest == 0 {
-			largest = 1
-		}
-		g.slack[i], g.rootOnly[i] = rowSlack*min(1, largest), reals > maxNodeReals
 	}
-	g.rowStart[p.M] = next
+}
+
+func (g *Propagator) loadRow(i int, row []float64) {
+	columns, values, largest, reals := g.columns, g.values, 0.0, 0
+	for j, a := range row {
+		if a == 0 {
+			continue
+		}
+		columns, values = append(columns, int32(j)), append(values, a)
+		g.colStart[j+2]++
+		if math.Abs(a) > largest {
+			largest = math.Abs(a)
+		}
+		if g.kinds[j] == convex.Real {
+			reals++
+		}
+	}
+	g.columns, g.values, g.rowStart[i+1] = columns, values, int32(len(columns))
+	g.slack[i], g.rootOnly[i] = rowSlack*min(1, cmp.Or(largest, 1)), reals > maxNodeReals
 }
 
 func (g *Propagator) row(i int) ([]int32, []float64) {

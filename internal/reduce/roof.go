@@ -128,7 +128,7 @@ func (n *network) quantise() bool {
 // becomes the arcs u → v̄ and v → ū; a negative weight uses w·zᵢzⱼ = w·zᵢ − w·zᵢz̄ⱼ.
 func (n *network) connect() {
 	nodes, arcs := 2*len(n.variables), 4*len(n.pairs)
-	carve(&n.graph.ints, nodes+1, &n.start, &n.level, &n.next, &n.queue)
+	carve(&n.ints, nodes+1, &n.start, &n.level, &n.next, &n.queue)
 	n.head, n.mate = kernel.Resize(n.head, arcs), kernel.Resize(n.mate, arcs)
 	n.residual, n.excess, n.constant = kernel.Resize(n.residual, arcs), kernel.Resize(n.excess, nodes), wide{}
 	clear(n.start)
