@@ -25,7 +25,8 @@ type channel struct {
 	system *cdma.System
 	r      *band.Matrix
 	root   band.Factor   // R = UᵀU
-	mixer  kernel.Matrix // AUᵀ, if the system is dense and lasts
+	// mixer is AUᵀ and filter is U, if the system is dense and lasts.
+	mixer, filter kernel.Matrix
 
 	// The system has the users in order of arrival, which keeps its band narrow.
 	// arrival[place] is the user at that place.
@@ -73,11 +74,19 @@ func newChannel(p *plan, point *Point) (*channel, error) {
 }
 
 func (c *channel) makeMixer() {
-	c.mixer = kernel.NewMatrix(c.r.N, c.r.N)
-	dense.Transpose(c.mixer, c.root.Square())
+	align(&c.mixer, c.r.N, c.r.N)
+	align(&c.filter, c.r.N, c.r.N)
+	c.filter.CopyFrom(c.root.Square())
+	dense.Transpose(c.mixer, c.filter)
 	for i, a := range c.system.Amplitudes() {
 		kernel.Scale(c.mixer.Row(i), a, c.mixer.Row(i))
 	}
+}
+
+// align reshapes m so that its rows start on cache lines, which speeds up products.
+func align(m *kernel.Matrix, rows, cols int) {
+	m.Reshape(rows, kernel.Pad(cols, 8))
+	m.Cols = cols
 }
 
 // arrange puts the users in order of arrival, and draws what changes their R.
@@ -122,7 +131,7 @@ func (c *channel) draw(start, trials int64) error {
 		trials = 1
 	}
 	for _, m := range []*kernel.Matrix{&c.sent, &c.y, &c.white} {
-		m.Reshape(int(trials), c.r.N)
+		align(m, int(trials), c.r.N)
 	}
 	var source random.Source
 	for t := range c.sent.Rows {
@@ -168,13 +177,13 @@ func (c *channel) vary(source *random.Source) error {
 // transmitBatch sets y = Uᵀ(UAb + σz) for every trial at once. It goes by panels
 // of columns, to leave out most zeros of the two triangles.
 func (c *channel) transmitBatch() {
-	const panel = 32
+	const panel = 16
 	trials, n := c.sent.Rows, c.sent.Cols
 	kernel.Scale(c.white.Data, c.system.Sigma(), c.white.Data)
 	clear(c.y.Data)
 	for j := 0; j < n; j += panel {
 		w := min(panel, n-j)
 		kernel.AddMul(c.white.View(0, j, trials, w), 1, c.sent.View(0, j, trials, n-j), c.mixer.View(j, j, n-j, w))
-		kernel.AddMul(c.y.View(0, j, trials, w), 1, c.white.View(0, 0, trials, j+w), c.root.Square().View(0, j, j+w, w))
+		kernel.AddMul(c.y.View(0, j, trials, w), 1, c.white.View(0, 0, trials, j+w), c.filter.View(0, j, j+w, w))
 	}
 }

@@ -111,7 +111,7 @@ func (w *worker) doBatch(ctx context.Context, counts *Point) error {
 	}
 	w.prepared = !w.channel.varies
 	counts.Trials += int64(w.channel.y.Rows)
-	counts.Bits += int64(len(w.channel.y.Data))
+	counts.Bits += int64(w.channel.y.Rows * w.channel.y.Cols)
 	if w.referee >= 0 {
 		for t := range w.channel.y.Rows {
 			w.compare(counts.Detectors, t)

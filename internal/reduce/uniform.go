@@ -16,9 +16,11 @@ type Uniform struct {
 	fixing Fixing
 	common float64
 	hubs   []hub
-	// isOpen and Fixing.Value leave the hubs at 0 while the rule runs. Slope and
-	// radius hold what the hubs add.
-	isOpen, slope, radius []float64
+	// These and the hubs' rows are padded with zeros to whole vectors. While the rule
+	// runs, value and isOpen leave the hubs at 0; slope and radius hold what they add.
+	value, isOpen, slope, radius []float64
+	ordinary                     []float64 // 1 for a variable that is no hub
+	arena                        kernel.Arena
 }
 
 type hub struct {
@@ -30,25 +32,29 @@ type hub struct {
 // There may be one hub for so many variables.
 const variablesPerHub = 16
 
-// Reset reports whether h, which has both triangles, has the structure. It keeps
-// h, and costs O(n²) for each hub.
+// Reset reports whether h, which has both triangles, has the structure. It costs
+// O(n²) for each hub.
 func (u *Uniform) Reset(h kernel.Matrix) bool {
-	n := h.Rows
-	for _, v := range [...]*[]float64{&u.fixing.Value, &u.fixing.Linear, &u.isOpen, &u.slope, &u.radius} {
-		*v = kernel.Resize(*v, n)
+	n, maxHubs := h.Rows, h.Rows/variablesPerHub
+	padded := kernel.Pad(n, 8)
+	u.arena.Reset(kernel.Room(maxHubs+6, padded))
+	for _, v := range [...]*[]float64{&u.value, &u.isOpen, &u.slope, &u.radius, &u.ordinary, &u.fixing.Linear} {
+		*v = u.arena.Floats(padded)
 	}
-	u.fixing.Open, u.common, u.hubs = kernel.Resize(u.fixing.Open, n), majority(h), u.hubs[:0]
-	for i := range u.isOpen {
-		u.isOpen[i] = 1
+	u.fixing = Fixing{Value: u.value[:n], Linear: u.fixing.Linear[:n], Open: kernel.Resize(u.fixing.Open, n)}
+	u.common, u.hubs = majority(h), u.hubs[:0]
+	for i := range n {
+		u.ordinary[i] = 1
 	}
-	for len(u.hubs) <= n/variablesPerHub {
-		i := u.oddest(h)
-		if i < 0 {
-			return true
+	for i := u.oddest(h); i >= 0; i = u.oddest(h) {
+		if len(u.hubs) == maxHubs {
+			return false
 		}
-		u.hubs, u.isOpen[i] = append(u.hubs, hub{index: i, row: h.Row(i)}), 0
+		row := u.arena.Floats(padded)
+		copy(row, h.Row(i))
+		u.hubs, u.ordinary[i] = append(u.hubs, hub{index: i, row: row}), 0
 	}
-	return false
+	return true
 }
 
 // majority returns the value of more than half the entries above the diagonal, if
@@ -74,7 +80,7 @@ func (u *Uniform) oddest(h kernel.Matrix) int {
 	for i := range h.Rows {
 		count := 0
 		for j, v := range h.Row(i) {
-			if v != u.common && j != i && u.isOpen[i]*u.isOpen[j] != 0 {
+			if v != u.common && j != i && u.ordinary[i]*u.ordinary[j] != 0 {
 				count++
 			}
 		}
@@ -88,16 +94,16 @@ func (u *Uniform) oddest(h kernel.Matrix) int {
 // Fix is as Spins.Fix.
 func (u *Uniform) Fix(f []float64, maxPasses int) *Fixing {
 	x, n := &u.fixing, len(f)
-	clear(x.Value)
-	kernel.Signs(u.isOpen, x.Value) // all ones
+	clear(u.value)
+	copy(u.isOpen, u.ordinary)
 	for k := range u.hubs {
-		u.hubs[k].value, u.isOpen[u.hubs[k].index] = 0, 0
+		u.hubs[k].value = 0
 	}
 	u.spreadHubs(f)
 	sum, left, open := 0.0, float64(n-len(u.hubs)), n
 	for pass := 1; open > 0; pass++ {
 		fresh, openHubs := u.testHubs(f)
-		sum, left = kernel.Threshold(x.Value, u.isOpen, u.slope, u.radius, u.common*sum, math.Abs(u.common)*(left-1))
+		sum, left = kernel.Threshold(u.value, u.isOpen, u.slope, u.radius, u.common*sum, math.Abs(u.common)*(left-1))
 		if fresh {
 			for k := range u.hubs {
 				u.hubs[k].value = u.hubs[k].next
@@ -137,7 +143,7 @@ func (u *Uniform) testHubs(f []float64) (fresh bool, open int) {
 		if h.next = h.value; h.value != 0 {
 			continue
 		}
-		g, radius := f[h.index]+kernel.Dot(h.row, u.fixing.Value), kernel.AbsDot(h.row, u.isOpen)
+		g, radius := f[h.index]+kernel.Dot(h.row, u.value), kernel.AbsDot(h.row, u.isOpen)
 		for _, other := range u.hubs {
 			if g += other.value * h.row[other.index]; other.value == 0 && other.index != h.index {
 				radius += math.Abs(h.row[other.index])
@@ -164,7 +170,7 @@ func (u *Uniform) finish(f []float64, sum float64, open int) {
 	}
 	for _, h := range u.hubs {
 		if h.value == 0 {
-			x.Linear[h.index] = f[h.index] + kernel.Dot(h.row, x.Value)
+			x.Linear[h.index] = f[h.index] + kernel.Dot(h.row, u.value)
 		}
 	}
 }
