@@ -48,14 +48,7 @@ func plant(seed, most int, outcome status.Status) *planted {
 		ray[0] = 1
 	}
 	p.drawMatrices(ray)
-	x := p.vector(0.8, nil)
-	y := p.drawBounds(x)
-	kernel.SymMulVec(p.F, p.H, x)
-	curved := kernel.Dot(p.F, x) / 2
-	kernel.Axpy(1, y[:n], p.F)
-	kernel.AddMulVecT(p.F, 1, p.A, y[n:])
-	kernel.Scale(p.F, -1, p.F)
-	p.optimum, p.size = curved+kernel.Dot(p.F, x), 1+curved+math.Abs(kernel.Dot(p.F, x))
+	p.plantOptimum()
 	switch outcome {
 	case status.Infeasible:
 		p.contradict()
@@ -64,6 +57,18 @@ func plant(seed, most int, outcome status.Status) *planted {
 	default:
 	}
 	return p
+}
+
+// plantOptimum draws a point, bounds and multipliers, and the F that makes them optimal.
+func (p *planted) plantOptimum() {
+	x := p.vector(0.8, nil)
+	y := p.drawBounds(x)
+	kernel.SymMulVec(p.F, p.H, x)
+	curved := kernel.Dot(p.F, x) / 2
+	kernel.Axpy(1, y[:p.N], p.F)
+	kernel.AddMulVecT(p.F, 1, p.A, y[p.N:])
+	kernel.Scale(p.F, -1, p.F)
+	p.optimum, p.size = curved+kernel.Dot(p.F, x), 1+curved+math.Abs(kernel.Dot(p.F, x))
 }
 
 // drawMatrices makes H of any rank, and rows of which some are zero, repeated or sums of others.
@@ -142,9 +147,9 @@ func (p *planted) open(ray []float64) {
 }
 
 // rescale changes the units of the objective, each variable and each row by up to
-// the given number of decades. The factors are powers of two, so it is exact.
+// the given number of decades. That also rounds the data, unless decades is zero.
 func (p *planted) rescale(decades float64) {
-	factor := func() float64 { return math.Exp2(math.Round(decades * math.Log2(10) * (2*p.rng.Float64() - 1))) }
+	factor := func() float64 { return math.Pow(10, decades*(2*p.rng.Float64()-1)) }
 	weight, units := factor(), make([]float64, p.N)
 	p.optimum, p.size = p.optimum*weight, p.size*weight
 	for j := range units {
@@ -161,4 +166,29 @@ func (p *planted) rescale(decades float64) {
 			p.A.Set(i, j, p.A.At(i, j)*unit*units[j])
 		}
 	}
+}
+
+// plantStiff returns a solvable problem whose H has weights the given number of
+// decades apart, and whose rows have coefficients and near copies half as far apart.
+func plantStiff(seed, most int, decades float64) *planted {
+	p := plant(seed, most, status.Optimal)
+	p.H.Zero()
+	for range p.rng.IntN(2 * p.N) {
+		v, weight := p.vector(0.4, nil), math.Pow(10, -decades*p.rng.Float64())
+		for i := range v {
+			kernel.Axpy(weight*v[i], v[i:], p.H.Row(i)[i:])
+		}
+	}
+	for i := 1; i < p.M; i++ {
+		row, small := p.A.Row(i), math.Pow(10, -decades/2*p.rng.Float64())
+		switch p.rng.IntN(4) {
+		case 0:
+			kernel.Scale(row, small, row)
+			kernel.Axpy(1, p.A.Row(i-1), row)
+		case 1:
+			row[p.rng.IntN(p.N)] /= small
+		}
+	}
+	p.plantOptimum()
+	return p
 }

@@ -69,6 +69,16 @@ func TestPlantedOutcomes(t *testing.T) {
 	}
 }
 
+func TestStiffProblems(t *testing.T) {
+	var s Solver
+	for seed := range 300 {
+		p := plantStiff(seed, 25, 8)
+		if got, solution := s.Solve(&p.Problem, status.Watch{}, 0); got != status.Optimal || math.Abs(solution.Objective-p.optimum) > 1e-6*p.size {
+			t.Errorf("seed %d: %v at %.12g, want %.12g", seed, got, solution.Objective, p.optimum)
+		}
+	}
+}
+
 func TestLargerSparseProblems(t *testing.T) {
 	var s Solver
 	for seed := range 4 {
@@ -79,7 +89,7 @@ func TestLargerSparseProblems(t *testing.T) {
 }
 
 // The first is optimal far out along a flat direction; on the second the
-// corrector cycles; the third has multipliers large enough to hide its ray.
+// corrector cycles; the third has a ray that descends very gently.
 func TestHardSeeds(t *testing.T) {
 	var s Solver
 	checkPlanted(t, &s, 2577, 5, 0, status.Optimal)
