@@ -136,6 +136,7 @@ func (s *Solver) vouch(watch status.Watch, r *Result) {
 	}
 	if r.Status == Optimal { // the gap is the search's, whatever rounding did to the two values
 		r.Bound = r.Objective - max(0, t.objective-r.Bound)
+		r.Warnings = qpsolve.WithBlurWarning(r.Warnings, s.whole.Problem, r.X, r.Objective)
 	}
 	r.Bound = min(r.Bound, r.Objective)
 }

@@ -55,7 +55,17 @@ func (p *Problem) Size() int { return convex.Size(p.H, p.F) }
 
 // Validate reports the first fault in the shapes or numbers of p. It does not
 // test convexity, which a solve does.
-func (p *Problem) Validate() error { return p.load(new(convex.Loader)) }
+func (p *Problem) Validate() error {
+	if p == nil {
+		return errNoProblem
+	}
+	var l convex.Loader
+	in := p.input()
+	if err := l.Check(&in); err != nil {
+		return err
+	}
+	return p.discretise(&l)
+}
 
 var errNoProblem = errors.New("there is no problem to solve")
 
@@ -72,6 +82,11 @@ func (p *Problem) load(l *convex.Loader) error {
 	if err := l.Load(&in, p.Maximize); err != nil {
 		return err
 	}
+	return p.discretise(l)
+}
+
+// discretise checks the names and the kinds of p, whose numbers l holds.
+func (p *Problem) discretise(l *convex.Loader) error {
 	counts := [...]int{l.N, l.Inequalities, l.M - l.Inequalities}
 	for k, names := range [...][]string{p.Names, p.RowNames, p.EqNames} {
 		if len(names) != 0 && len(names) != counts[k] {

@@ -11,9 +11,14 @@ import (
 const (
 	// worstCondition is the largest Hᵢᵢ·(H⁻¹)ᵢᵢ at which H counts as definite.
 	worstCondition = 1e10
-	// ridgeShare is the ridge of the proximal iterations, as a share of each
-	// variable's own scale of curvature.
-	ridgeShare = 1e-7
+)
+
+// Ridges of the proximal iterations, as shares of each variable's scale of
+// curvature. The first keeps the steps accurate. The second lets them converge
+// where the answer depends on curvature that is far below that scale.
+const (
+	UsualRidge = 1e-7
+	FaintRidge = 1e-13
 )
 
 // basis is all that depends on the matrices alone. Solves only read it.
@@ -22,7 +27,10 @@ type basis struct {
 	m                 kernel.Matrix
 	norm, inverseNorm []float64
 	// ridge is what was added to the diagonal of H, or nil.
-	ridge []float64
+	ridge      []float64
+	ridgeShare float64
+	// condition is the largest Hᵢᵢ·(H⁻¹)ᵢᵢ of a definite H.
+	condition float64
 	elimination
 }
 
@@ -40,9 +48,10 @@ func (s *Solver) Factor(p *convex.Problem) bool {
 	}
 	kernel.RowSquares(s.norm, s.m.View(0, 0, p.N, p.N))
 	for j, square := range s.norm[:p.N] {
-		if !(square*p.H.At(j, j) < worstCondition) {
-			return false
-		}
+		s.condition = max(s.condition, square*p.H.At(j, j))
+	}
+	if !(s.condition < worstCondition) {
+		return false
 	}
 	s.completeBasis()
 	return true
@@ -50,12 +59,12 @@ func (s *Solver) Factor(p *convex.Problem) bool {
 
 // FactorWithRidge is Factor for a semidefinite H, or one that becomes so when
 // its diagonal grows by the share lift.
-func (s *Solver) FactorWithRidge(p *convex.Problem, lift float64) bool {
+func (s *Solver) FactorWithRidge(p *convex.Problem, share, lift float64) bool {
 	s.reserve(p, true)
-	s.ridge = s.arena.Floats(p.N)
+	s.ridge, s.ridgeShare = s.arena.Floats(p.N), share
 	curvatureScales(s.ridge, p)
 	for j, scale := range s.ridge {
-		s.ridge[j] = ridgeShare*scale + 2*lift*max(0, p.H.At(j, j))
+		s.ridge[j] = share*scale + 2*lift*max(0, p.H.At(j, j))
 	}
 	if !s.invert(0) {
 		return false

@@ -85,8 +85,9 @@ func (s *Solver) meetEqualities(gradient []float64) {
 	dense.SolveUpper(s.triangle, move)
 	s.base += kernel.Dot(move, slope) + 0.5*kernel.Dot(move, move)
 	kernel.Axpy(1, move, slope)
-	kernel.MulVec(s.Y, s.tail, move)
-	kernel.Axpy(1, s.Y, s.offset)
+	for i := range s.offset {
+		s.offset[i] += kernel.Dot(move, s.tail.Row(i))
+	}
 	copy(s.origin, s.offset)
 }
 

@@ -10,7 +10,7 @@ import (
 // The most times that the origin moves in one solve.
 const (
 	mostRefinements   = 5
-	mostProximalSteps = 60
+	mostProximalSteps = 30
 )
 
 // frame is the origin from which p is measured, and what follows from it.
@@ -71,6 +71,23 @@ func (s *Solver) extract() {
 	p.Clamp(s.X)
 }
 
+// minimiseNearby is minimise, done again from its own answer if the value is a
+// small difference of large terms: the error in W grows with the distance from the origin.
+func (s *Solver) minimiseNearby() status.Status {
+	outcome := s.minimise()
+	if s.moved || !s.Definite() || (outcome != status.Optimal && outcome != status.Cutoff) {
+		return outcome
+	}
+	if fall := math.Abs(s.base-s.value) / 1e7; fall*fall*s.condition <= s.value*s.value {
+		return outcome
+	}
+	s.extract()
+	s.Checker.Evaluate(s.problem, s.X)
+	s.moveFrame()
+	s.Bound = math.Inf(-1)
+	return s.minimise()
+}
+
 // refine minimises, checks the answer against the problem itself, and starts
 // again from that answer until it passes.
 func (s *Solver) refine() status.Status {
@@ -81,7 +98,7 @@ func (s *Solver) refine() status.Status {
 	}
 	for round := range rounds {
 		iterations := s.Iterations
-		outcome := s.minimise()
+		outcome := s.minimiseNearby()
 		if outcome != status.Optimal && !outcome.Stopped() {
 			return outcome
 		}
@@ -112,7 +129,7 @@ func (s *Solver) refine() status.Status {
 // pulls on no variable by more than rounding.
 func (s *Solver) ridgeSpent() bool {
 	for j, ridge := range s.ridge {
-		if ridge*math.Abs(s.X[j]-s.origin[j]) > 1e-13*(math.Abs(s.problem.F[j])+math.Abs(s.Checker.Curvature[j])+ridge*math.Abs(s.X[j])/ridgeShare) {
+		if ridge*math.Abs(s.X[j]-s.origin[j]) > 1e-13*(math.Abs(s.problem.F[j])+math.Abs(s.Checker.Curvature[j])+ridge*math.Abs(s.X[j])/s.ridgeShare) {
 			return false
 		}
 	}

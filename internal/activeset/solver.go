@@ -53,9 +53,9 @@ type Solver struct {
 	// strict says that even a slight infeasibility is to be reported.
 	strict bool
 	// z is a scratch vector of the length of p.
-	z []float64
-	limits   Limits
-	arena    kernel.Arena
+	z      []float64
+	limits Limits
+	arena  kernel.Arena
 }
 
 // Limits end a solve early.
@@ -137,7 +137,7 @@ func (s *Solver) Relax(limits Limits) status.Status {
 	if !s.Definite() {
 		return s.refine()
 	}
-	return s.minimise()
+	return s.minimiseNearby()
 }
 
 // Solve solves the problem, and claims only what has passed the Checker.

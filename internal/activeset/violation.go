@@ -60,9 +60,8 @@ func (s *Solver) admit(g int) {
 
 // Touch takes the present bounds of constraint i, which is cheaper than Update.
 func (s *Solver) Touch(i int) {
-	v := &s.search
 	s.show(i)
-	if s.problem.Lower[i] == s.problem.Upper[i] && v.role[i] == watched && len(v.first) < cap(v.first) {
+	if v := &s.search; s.problem.Lower[i] == s.problem.Upper[i] && v.role[i] == watched && len(v.first) < cap(v.first) {
 		v.first = append(v.first, int32(i))
 	}
 }

@@ -220,7 +220,9 @@ func (c *Checker) stationary(p *Problem, y []float64) bool {
 		plain = plain && math.Abs(c.gradient[j]) <= stationarity*size
 	}
 	c.Dual = largest(c.gradient)
-	if plain {
+	// The terms of an objective may be far larger than their sum, and it is the sum that counts.
+	effect, bearable := kernel.AbsDot(c.gradient, c.reach), 10*stationarity*math.Abs(c.Objective)
+	if plain && effect <= bearable {
 		return true
 	}
 	// Terms may have cancelled, so weigh the residual against their sizes.
@@ -232,7 +234,11 @@ func (c *Checker) stationary(p *Problem, y []float64) bool {
 	}
 	// An entry whose own terms are all but zero may hold the noise of the others,
 	// so long as that cannot move the objective.
-	noise, harmless := 1e-12*largest(c.scale), 1e-9*(kernel.AbsDot(c.scale, c.reach)+kernel.AbsDot(c.scale, c.held))
+	terms := kernel.AbsDot(c.scale, c.reach) + kernel.AbsDot(c.scale, c.held)
+	noise, harmless := 1e-12*largest(c.scale), 1e-9*terms
+	if effect > bearable+rounding*terms {
+		return false
+	}
 	// Nor may the residual be what brought the objective down, as on a ray.
 	x := c.Values[:p.N]
 	if math.Abs(kernel.Dot(c.gradient, x)) > harmless+1e-7*(math.Abs(kernel.Dot(p.F, x))+kernel.AbsDot(p.F, c.reach)+kernel.AbsDot(c.Curvature, c.reach)) {

@@ -2,6 +2,8 @@ package qpsolve
 
 import (
 	"fmt"
+	"math"
+	"slices"
 
 	"example.com/bqp/internal/convex"
 )
@@ -9,6 +11,19 @@ import (
 // RoundingWarning describes curvature that is negative but was accepted.
 func RoundingWarning(c convex.Curvature) string {
 	return fmt.Sprintf("H has negative eigenvalues, no larger than %.0e of its diagonal; they are taken for rounding", c.Lift)
+}
+
+// WithBlurWarning adds a warning if the objective at x is so small a difference
+// of its terms that rounding in the data has taken most of its digits.
+func WithBlurWarning(warnings []string, p *convex.Problem, x []float64, objective float64) []string {
+	terms := math.Abs(p.Constant)
+	for j, f := range p.F {
+		terms += math.Abs(f * x[j])
+	}
+	if blur := 1e-15 * terms; blur > 1e-6*max(1, math.Abs(objective)) {
+		return append(slices.Clip(warnings), fmt.Sprintf("the objective is a difference of terms as large as %.0e, so rounding in the data may move it by %.0e or more", terms, blur))
+	}
+	return warnings
 }
 
 // CrossedWarning describes constraint i of a loaded problem, whose bounds admit no value.

@@ -55,6 +55,7 @@ type Solver struct {
 // rarely holds what a small definite problem never needs.
 type rarely struct {
 	interior  interior.Solver
+	faint     activeset.Solver
 	gauge     convex.Gauge
 	variables []int
 	answer    convex.Solution
@@ -83,7 +84,7 @@ func (s *Solver) Reset(p *convex.Problem, method Method, once bool) bool {
 	if s.Curvature = r.gauge.Measure(p.H, r.variables); !s.Curvature.Convex() {
 		return false
 	}
-	s.factored = !s.interiorFirst && s.Active.FactorWithRidge(p, s.Curvature.Lift)
+	s.factored = !s.interiorFirst && s.Active.FactorWithRidge(p, activeset.UsualRidge, s.Curvature.Lift)
 	return true
 }
 
@@ -130,7 +131,7 @@ func (s *Solver) Update() {
 }
 
 func (s *Solver) factor() {
-	s.factored = s.Active.Factor(s.problem) || s.Active.FactorWithRidge(s.problem, s.Curvature.Lift)
+	s.factored = s.Active.Factor(s.problem) || s.Active.FactorWithRidge(s.problem, activeset.UsualRidge, s.Curvature.Lift)
 }
 
 // Touch takes the present bounds of constraint i.
@@ -161,10 +162,10 @@ func (s *Solver) run(limits Limits, checked bool) status.Status {
 			return outcome
 		}
 		s.Active.Forget()
-		if s.method == ActiveSet {
-			return outcome
+		if s.method == Auto {
+			outcome = s.byInteriorPoint(limits, s.Iterations)
 		}
-		return s.byInteriorPoint(limits, s.Iterations)
+		return s.orWithFaintRidge(outcome, limits)
 	}
 	outcome := s.byInteriorPoint(limits, 0)
 	if outcome != status.NumericalFailure || s.method != Auto {
@@ -177,6 +178,21 @@ func (s *Solver) run(limits Limits, checked bool) status.Status {
 		outcome = s.byActiveSet(limits, true)
 		s.Iterations += spent
 	}
+	return s.orWithFaintRidge(outcome, limits)
+}
+
+// orWithFaintRidge is the last resort after a failure.
+func (s *Solver) orWithFaintRidge(outcome status.Status, limits Limits) status.Status {
+	if outcome != status.NumericalFailure {
+		return outcome
+	}
+	faint := &s.rarely().faint
+	if !faint.FactorWithRidge(s.problem, activeset.FaintRidge, s.Curvature.Lift) {
+		return outcome
+	}
+	outcome = faint.Solve(limits)
+	faint.Iterations += s.Iterations
+	s.Solution, s.Work = &faint.Solution, s.Work+faint.Work
 	return outcome
 }
 

@@ -19,12 +19,17 @@ type Items struct {
 	Lower, Upper []float64
 	// Variables counts the items that are variables, and Reals the real variables that are not fixed.
 	Variables, Reals int
-	memory           []float64
+	// itemOf is 1 + the item of each constraint, or 0.
+	itemOf  []int32
+	memory  []float64
+	indices []int32
 }
 
 // Reset lists the items of m.
 func (t *Items) Reset(m convex.Mixed) {
-	t.Constraint, t.Reals = kernel.Resize(t.Constraint, m.N+len(m.TwoValuedRows))[:0], 0
+	t.indices = kernel.Resize(t.indices, 2*m.N+m.M+len(m.TwoValuedRows))
+	t.itemOf, t.Constraint, t.Reals = t.indices[:m.N+m.M], t.indices[m.N+m.M:][:0], 0
+	clear(t.itemOf)
 	for j, kind := range m.Kinds {
 		switch {
 		case m.Lower[j] == m.Upper[j]:
@@ -47,6 +52,7 @@ func (t *Items) Reset(m convex.Mixed) {
 	}
 	for k, i := range t.Constraint {
 		lower, upper := m.Lower[i], m.Upper[i]
+		t.itemOf[i] = int32(k + 1)
 		if k >= t.Variables || m.TwoValued(int(i)) {
 			t.Zero[k], t.Unit[k], t.One[k], t.Lower[k], t.Upper[k] = lower, upper-lower, upper, 0, 1
 		} else {

@@ -9,7 +9,6 @@ import (
 	"example.com/bqp/internal/convex"
 	"example.com/bqp/internal/kernel"
 	"example.com/bqp/internal/qpsolve"
-	"example.com/bqp/internal/reduce"
 	"example.com/bqp/internal/search"
 )
 
@@ -22,7 +21,7 @@ type Options struct {
 	Shift []float64
 	// NoShift leaves a convex H as it is.
 	NoShift bool
-	// NoPropagation keeps the rows from narrowing the nodes.
+	// NoPropagation keeps the rows and the fixing rule from narrowing the nodes.
 	NoPropagation bool
 }
 
@@ -37,14 +36,13 @@ type QP struct {
 	lower, upper []float64
 	vectors      []float64
 
-	propagator reduce.Propagator
-	propagates bool
-	narrowed   []float64
-	best       answer
-	certified  bool
-	rare       *rarely
-	forks      []*QP
-	forked     int
+	narrowing
+	narrowed  []float64
+	best      answer
+	certified bool
+	rare      *rarely
+	forks     []*QP
+	forked    int
 }
 
 // model is what the forks of a QP share.
@@ -95,7 +93,7 @@ func (q *QP) Reset(m convex.Mixed, o Options) convex.Curvature {
 	if q.rare != nil {
 		q.rare.held.Forget()
 	}
-	q.resetPropagator()
+	q.resetNarrowing()
 	if o.Shift != nil && q.try(o.Shift) {
 		return convex.Curvature{}
 	}
@@ -206,7 +204,7 @@ func (q *QP) Update(m convex.Mixed) bool {
 	}
 	q.core = m
 	q.Items.Reset(m)
-	q.resetPropagator()
+	q.resetNarrowing()
 	q.loadVectors()
 	if !q.boxed {
 		q.solver.Update()
@@ -239,7 +237,7 @@ func (q *QP) Fork() search.Relaxation {
 	q.forked++
 	f.model, f.work = q.model, q.work
 	f.loadVectors()
-	f.resetPropagator()
+	f.resetNarrowing()
 	f.rarely().held.Forget()
 	f.rare.ray = slices.Clone(q.rarely().ray)
 	if q.usesSolver() {

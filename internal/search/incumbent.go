@@ -6,12 +6,6 @@ import (
 	"example.com/bqp/internal/status"
 )
 
-// stepSlack is the share of Options.Step that is left for rounding in a bound.
-const stepSlack = 1e-4
-
-// roundingGap is the share of the objective by which a bound may fall short and still prove it.
-const roundingGap = 1e-10
-
 // incumbent is the best point that a worker knows.
 type incumbent struct {
 	found             bool
@@ -49,12 +43,7 @@ func (w *worker) complete(values []float64) status.Status {
 	} else if outcome != status.Optimal || c.Objective >= c.Cutoff {
 		return outcome
 	}
-	gap := 0.0
-	if outcome == status.Optimal {
-		gap = max(o.AbsoluteGap, o.RelativeGap*math.Abs(c.Objective), o.Step*(1-stepSlack),
-			roundingGap*min(math.Abs(c.Objective), math.Abs(c.Objective-o.Offset))+1e-14*math.Abs(o.Offset))
-	}
-	w.adopt(&incumbent{true, c.Objective, c.X, c.Values, min(w.cutoff, c.Objective-gap)})
+	w.adopt(&incumbent{true, c.Objective, c.X, c.Values, min(w.cutoff, o.CutoffFor(c.Objective))})
 	return outcome
 }
 

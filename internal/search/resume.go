@@ -16,16 +16,6 @@ type Known struct {
 // Unknown returns the Known of a problem on which nothing has been done.
 func Unknown() Known { return Known{math.Inf(1), math.Inf(-1)} }
 
-// CutoffFor returns the bound at which a node is of no interest once a point of the
-// given value is known.
-func (o *Options) CutoffFor(objective float64) float64 {
-	if math.IsInf(objective, 0) {
-		return min(o.Cutoff, objective)
-	}
-	return min(o.Cutoff, objective-max(o.AbsoluteGap, o.RelativeGap*math.Abs(objective), o.Step*(1-stepSlack),
-		roundingGap*min(math.Abs(objective), math.Abs(objective-o.Offset))+1e-14*math.Abs(o.Offset)))
-}
-
 // Resume is Run that goes on from what is known. The result's X is nil unless the search
 // found a better point.
 //
@@ -71,12 +61,4 @@ func (t *Tree) improved(o *Options, known Known) Result {
 		result.X, result.Values = nil, nil
 	}
 	return result
-}
-
-// RoundBound returns the bound, raised to the next value that Step allows an objective.
-func (o *Options) RoundBound(k Known) float64 {
-	if o.Step > 0 && !math.IsInf(k.Objective, 0) && !math.IsInf(k.Bound, 0) {
-		k.Bound = k.Objective - o.Step*math.Floor((k.Objective-k.Bound)/o.Step+stepSlack/2)
-	}
-	return min(k.Bound, k.Objective)
 }

@@ -34,22 +34,7 @@ type Tree struct {
 }
 
 // Run searches for the best point of r's problem.
-func (t *Tree) Run(r Relaxation, o *Options) Result {
-	t.forked, t.reported = 0, time.Time{}
-	w := &t.first
-	w.reset(r, o)
-	w.solveRoot()
-	for t.advance(o) {
-		t.report(o)
-	}
-	result := t.result(o)
-	w.open.clear()
-	for _, fork := range t.active() {
-		fork.open.clear()
-		fork.relaxation = nil
-	}
-	return result
-}
+func (t *Tree) Run(r Relaxation, o *Options) Result { return t.Resume(r, o, Unknown(), nil) }
 
 // active returns the forks in use.
 func (t *Tree) active() []*worker { return t.forks[:max(t.forked, 0)] }
@@ -102,11 +87,7 @@ func (t *Tree) openBound() float64 {
 // away is known only to reach the cutoff.
 func (t *Tree) bound(o *Options) float64 {
 	w := &t.first
-	bound := max(w.rootBound, min(t.openBound(), w.cutoff))
-	if o.Step > 0 && w.found && !math.IsInf(bound, 0) {
-		bound = w.objective - o.Step*math.Floor((w.objective-bound)/o.Step+stepSlack/2)
-	}
-	return min(bound, w.objective)
+	return o.RoundBound(Known{w.objective, max(w.rootBound, min(t.openBound(), w.cutoff))})
 }
 
 func (t *Tree) report(o *Options) {

@@ -1,0 +1,28 @@
+package search
+
+import "math"
+
+const (
+	// stepSlack is the share of Options.Step that is left for rounding in a bound.
+	stepSlack = 1e-4
+	// roundingGap is the share of the objective by which a bound may fall short and still prove it.
+	roundingGap = 1e-10
+)
+
+// CutoffFor returns the bound at which a node is of no interest once a point of the
+// given value is known.
+func (o *Options) CutoffFor(objective float64) float64 {
+	if math.IsInf(objective, 0) {
+		return min(o.Cutoff, objective)
+	}
+	return min(o.Cutoff, objective-max(o.AbsoluteGap, o.RelativeGap*math.Abs(objective), o.Step*(1-stepSlack),
+		roundingGap*min(math.Abs(objective), math.Abs(objective-o.Offset))+1e-14*math.Abs(o.Offset)))
+}
+
+// RoundBound returns the bound, raised to the next value that Step allows an objective.
+func (o *Options) RoundBound(k Known) float64 {
+	if o.Step > 0 && !math.IsInf(k.Objective, 0) && !math.IsInf(k.Bound, 0) {
+		k.Bound = k.Objective - o.Step*math.Floor((k.Objective-k.Bound)/o.Step+stepSlack/2)
+	}
+	return min(k.Bound, k.Objective)
+}
