@@ -10,6 +10,7 @@ import (
 
 	"example.com/bqp/cdma/internal/band"
 	"example.com/bqp/cdma/internal/waveform"
+	"example.com/bqp/internal/dense"
 	"example.com/bqp/internal/kernel"
 )
 
@@ -36,6 +37,28 @@ func (s *System) correlate(c *Channel) error {
 		return err
 	}
 	s.r.Resize(frame*s.users, width)
+	if len(s.offsets) == 0 {
+		s.correlateSynchronous()
+	} else {
+		s.correlateAsynchronous()
+	}
+	return nil
+}
+
+// correlateSynchronous computes equation (2) as one matrix product.
+func (s *System) correlateSynchronous() {
+	s.chips.Reshape(s.codes.Cols, s.users)
+	dense.Transpose(s.chips, s.codes)
+	r := s.r.Square()
+	kernel.AddMul(r, 1, s.codes, s.chips)
+	for i, scale := range s.scales {
+		kernel.Product(r.Row(i), scale, s.scales, r.Row(i))
+		r.Set(i, i, 1)
+	}
+}
+
+// correlateAsynchronous computes equations (4) and (5).
+func (s *System) correlateAsynchronous() {
 	period := s.codes.Rows
 	for i := range s.r.N {
 		s.r.SetSym(i, i, 1)
@@ -44,12 +67,11 @@ func (s *System) correlate(c *Channel) error {
 			if i < period {
 				other, otherScale := s.signature(j)
 				s.r.SetSym(i, j, scale*otherScale*waveform.Overlap(code, other, s.start(j)-s.start(i)))
-			} else { // R is block Toeplitz, equation (5)
+			} else { // R is block Toeplitz
 				s.r.SetSym(i, j, s.r.Upper(i - period)[j-i])
 			}
 		}
 	}
-	return nil
 }
 
 // shape checks the offsets, sets the users and returns R's half bandwidth.

@@ -17,9 +17,9 @@ import (
 
 const (
 	defaultNodeLimit = 100_000
-	// sphereNodes is the sphere decoder's budget for each bit. It costs about as
-	// much as starting the general solver.
-	sphereNodes = 400
+	// The sphere decoder's budgets, for each entry of H. Each costs about as much
+	// as the method that follows it.
+	nodesBeforeCuts, nodesBeforeSearch = 4, 60
 	// maxGeneral is the longest stretch of a band that is solved as a dense problem.
 	// Below it, the prover gets only proverNodes for each bit.
 	maxGeneral, proverNodes = 400, 5000
@@ -36,7 +36,7 @@ func newML(o Options) Detector {
 // exact is the search of ml. It cuts a frame wherever no interference crosses, and
 // gives each stretch to the cheap method that suits its shape: the sphere decoder
 // for a block, the trellis for a narrow band, the prover for a wide one. What that
-// cannot settle goes to roof duality, and then to the general branch and bound.
+// cannot settle goes to the general solver, with its roof duality and branch and bound.
 type exact struct {
 	limit        int
 	noPreprocess bool
@@ -69,9 +69,8 @@ func (d *exact) Detect(ctx context.Context, bits, y []float64) error {
 		return err
 	}
 	var verdict error
-	for first, end := 0, 0; first < len(y); first = end {
-		end = d.stretchEnd(first)
-		s := d.system
+	for first := 0; first < len(y); {
+		s, end := d.system, d.stretchEnd(first)
 		if end-first < len(y) {
 			d.keep = countUp(d.keep, first, end)
 			d.stretch.setPart(s, d.keep)
@@ -82,6 +81,7 @@ func (d *exact) Detect(ctx context.Context, bits, y []float64) error {
 		} else if err != nil {
 			return err
 		}
+		first = end
 	}
 	return verdict
 }
@@ -100,28 +100,35 @@ func (d *exact) stretchEnd(first int) int {
 	return end
 }
 
-func (d *exact) solve(ctx context.Context, s *System, bits, y []float64) error {
-	if len(y) == 1 {
+func (d *exact) solve(ctx context.Context, s *System, bits, y []float64) (err error) {
+	switch {
+	case len(y) == 1:
 		bits[0] = sign(y[0])
-		return nil
-	}
-	if !s.r.Dense() && len(y) > maxGeneral {
+	case s.r.Dense():
+		err = d.solveBlock(ctx, s, bits, y)
+	case len(y) > maxGeneral:
 		return d.solveBand(ctx, s, bits, y, d.limit)
-	}
-	var err error
-	if s.r.Dense() {
-		d.sphere.limit = min(d.limit, sphereNodes*len(y))
-		err = run(ctx, &d.sphere, s, bits, y)
-	} else {
+	default:
 		err = d.solveBand(ctx, s, bits, y, min(d.limit, proverNodes))
 	}
-	if !errors.Is(err, ErrUnproven) {
+	if errors.Is(err, ErrUnproven) {
+		return d.solveGenerally(ctx, s, bits, y)
+	}
+	return err
+}
+
+// solveBlock leaves a good guess in bits if it returns ErrUnproven.
+func (d *exact) solveBlock(ctx context.Context, s *System, bits, y []float64) error {
+	n := len(y)
+	d.sphere.limit = min(d.limit, nodesBeforeCuts*n*n)
+	if err := run(ctx, &d.sphere, s, bits, y); !errors.Is(err, ErrUnproven) {
 		return err
 	}
 	if !d.noPreprocess && d.solveByCuts(ctx, s, bits, y) {
 		return nil
 	}
-	return d.solveGenerally(ctx, s, bits, y)
+	d.sphere.limit = min(d.limit, nodesBeforeSearch*n*n)
+	return d.sphere.Detect(ctx, bits, y)
 }
 
 // solveBand leaves a good guess in bits if it returns ErrUnproven.

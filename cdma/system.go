@@ -45,6 +45,7 @@ type System struct {
 	// they are multiplied, so that equal correlations of ±1 chips are exactly equal.
 	codes   kernel.Matrix
 	scales  []float64
+	chips   kernel.Matrix // the codes transposed
 	offsets []float64
 	// lasting says that many symbols will follow, so that a costlier set-up pays.
 	lasting bool

@@ -24,7 +24,7 @@ type channel struct {
 
 	system *cdma.System
 	r      *band.Matrix
-	root   band.Factor   // R = UᵀU
+	root   band.Factor // R = UᵀU
 	// mixer is AUᵀ and filter is U, if the system is dense and lasts.
 	mixer, filter kernel.Matrix
 

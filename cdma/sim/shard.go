@@ -31,9 +31,10 @@ func (s Shard) normalised() (Shard, error) {
 	return s, nil
 }
 
-// A block holds at most blockBits bits, so that it stays in the cache, and a point
-// has at least minBlocks if it has as many trials, so that they can be shared out.
-const blockBits, minBlocks = 8192, 256
+// A block holds about blockBits bits, so that it stays in the cache, but at least
+// blockSymbols symbols, for the matrix product. Above all, a point has minBlocks
+// if it has as many trials, so that they can be shared out.
+const blockBits, blockSymbols, minBlocks = 8192, 32, 256
 
 // share is the trials of one point that fall to a shard: the blocks first,
 // first + step, … of size trials each, below trial total.
@@ -42,7 +43,7 @@ type share struct{ total, size, first, step int64 }
 func (r *Result) share(point int) share {
 	c := &r.Config
 	bits := int64(r.Points[point].Users * c.Frame)
-	s := share{total: c.Trials, size: max(1, min(blockBits/bits, c.Trials/minBlocks)), step: 1}
+	s := share{total: c.Trials, size: max(1, min(max(blockBits/bits, blockSymbols/int64(c.Frame)), c.Trials/minBlocks)), step: 1}
 	if count := int64(r.Shard.Count); count > 1 {
 		s.first, s.step = (int64(r.Shard.Index)+count-int64(point)%count)%count, count
 		if c.Errors > 0 && s.first > 0 {

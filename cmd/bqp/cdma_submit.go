@@ -228,7 +228,7 @@ func runSubmitScript(c *cli.Context, script string) error {
 	switch {
 	case err == nil:
 		return nil
-	case c.Context.Err() != nil:
+	case c.Err() != nil:
 		warn(c, "jobs that were submitted go on; scancel ends them")
 		return exitStopped
 	}
