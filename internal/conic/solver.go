@@ -81,7 +81,9 @@ func (s *Solver) Solve(stages []Stage, cutoff float64, o Options) (Outcome, erro
 }
 
 // assess updates the objective and the bound, and returns how far the iterate is from
-// optimal: the larger of its relative gap and its violation.
+// optimal: the larger of its relative gap and its violation. The gap may be negative.
+// Where the rows force a two-valued variable, the dual optimum is not attained, and a
+// point that is feasible to rounding stays well below the bound.
 func (s *Solver) assess(out *Outcome) float64 {
 	value := s.measure()
 	out.Objective = s.constant + value
@@ -93,6 +95,6 @@ func (s *Solver) assess(out *Outcome) float64 {
 	}
 	out.Bound = max(out.Bound, s.dualBound(value))
 	// Where the terms cancel, or all vanish, the gap is measured against them or the data.
-	size := max(math.Abs(out.Objective), 1e-4*terms, 1e-4*s.curvature)
-	return max(math.Abs(out.Objective-out.Bound)/size, s.violation())
+	size := max(math.Abs(out.Objective), 1e-3*terms, 1e-3*s.curvature)
+	return max((out.Objective-out.Bound)/size, s.violation())
 }

@@ -172,7 +172,7 @@ func (l *Ladder) totals(except *part) (sum search.Known) {
 	for _, p := range l.parts {
 		if p != except {
 			sum.Objective += p.Objective
-			sum.Bound += p.Bound
+			sum.Bound += p.base.RoundBound(p.Known)
 		}
 	}
 	return sum

@@ -1,0 +1,77 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"math"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+// TestHardPublicInstances holds every bound of the Biq Mac and QPLIB files in $BQP_INSTANCES
+// against the listed value, and has the search prove those that it is meant to prove.
+func TestHardPublicInstances(t *testing.T) {
+	dir := os.Getenv("BQP_INSTANCES")
+	if dir == "" {
+		t.Skip("BQP_INSTANCES is not set")
+	}
+	table, err := os.ReadFile(filepath.Join(dir, "expected.tsv"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	proved := regexp.MustCompile(`^biqmac/(bqp50-|bqp100-|gka\d+[abc]|g05_[68]0|pm1s_80|be100)`)
+	reached := regexp.MustCompile(`^biqmac/bqp(250|500)-`)
+	for line := range strings.Lines(string(table)) {
+		row := strings.Split(strings.TrimRight(line, "\r\n"), "\t")
+		if len(row) < 4 || !(proved.MatchString(row[0]) || reached.MatchString(row[0]) || strings.HasPrefix(row[0], "qplib/")) {
+			continue
+		}
+		listed, err := strconv.ParseFloat(row[3], 64)
+		if err != nil {
+			continue
+		}
+		t.Run(row[0], func(t *testing.T) {
+			args, tolerance := []string{filepath.Join(dir, row[0]), "--format", row[1]}, 1e-6*max(1, math.Abs(listed))
+			switch {
+			case proved.MatchString(row[0]):
+				solveFile(t, append(args, "--time-limit", "1m")...).check(t, "optimal", listed, tolerance)
+			case reached.MatchString(row[0]):
+				if o := solveFile(t, append(args, "--time-limit", "10s")...); o.Objective == nil || math.Abs(*o.Objective-listed) > tolerance {
+					t.Errorf("%s without reaching %v", o.Status, listed)
+				}
+			default:
+				checkBoundsEnclose(t, args, row[2] == "max", listed, tolerance)
+			}
+		})
+	}
+}
+
+func checkBoundsEnclose(t *testing.T, args []string, maximize bool, listed, tolerance float64) {
+	var out bytes.Buffer
+	run(t.Context(), append([]string{"bounds", "--json", "--quiet", "--time-limit", "6s"}, args...), nil, &out, t.Output())
+	var result struct {
+		Bounds []struct {
+			Name           string
+			Value, Rounded *float64
+		}
+	}
+	if err := json.Unmarshal(out.Bytes(), &result); err != nil || len(result.Bounds) == 0 {
+		t.Fatalf("%v in %q", err, out.Bytes())
+	}
+	sign := 1.0
+	if maximize {
+		sign = -1
+	}
+	for _, b := range result.Bounds {
+		if b.Value != nil && sign*(*b.Value-listed) > tolerance {
+			t.Errorf("%s is %v, which cuts off %v", b.Name, *b.Value, listed)
+		}
+		if b.Rounded != nil && sign*(listed-*b.Rounded) > tolerance {
+			t.Errorf("%s rounds to %v, which is better than %v", b.Name, *b.Rounded, listed)
+		}
+	}
+}
