@@ -148,7 +148,7 @@ func compare(c *cli.Context, in input, options bqp.BoundsSettings, settings bqp.
 	result, searched := bqp.Result{Objective: math.NaN()}, time.Now()
 	if !c.Bool("no-optimum") {
 		if limit > 0 {
-			settings.TimeLimit = max(limit-time.Since(began), limit/2)
+			settings.TimeLimit = max(limit-time.Since(began), (limit+1)/2)
 		}
 		done := showProgress(c, &settings)
 		result, err = in.solve(c.Context, settings)

@@ -105,9 +105,28 @@ func (s *Solver) dualBound(value float64) float64 {
 	return bound
 }
 
-// provesInfeasible reports whether the multipliers are a Farkas certificate: they
-// would prove a positive bound on an objective of zero.
+// provesInfeasible reports whether the multipliers, or the direction in which they last
+// moved, are a Farkas certificate. It spoils that direction.
 func (s *Solver) provesInfeasible() bool {
+	exchange := func() {
+		s.costate, s.dCostate = s.dCostate, s.costate
+		for i := range s.sides {
+			d := &s.sides[i]
+			if d.multiplier, d.dMultiplier = d.dMultiplier, d.multiplier; !d.equality {
+				d.multiplier = max(0, d.multiplier)
+			}
+		}
+	}
+	if s.isCertificate() {
+		return true
+	}
+	exchange()
+	defer exchange()
+	return s.isCertificate()
+}
+
+// isCertificate reports whether the multipliers would prove a positive bound on an objective of zero.
+func (s *Solver) isCertificate() bool {
 	bound := s.stationarity(0, false) + s.descent()
 	size := s.force
 	for _, d := range s.sides {

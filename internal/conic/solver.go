@@ -95,6 +95,6 @@ func (s *Solver) assess(out *Outcome) float64 {
 	}
 	out.Bound = max(out.Bound, s.dualBound(value))
 	// Where the terms cancel, or all vanish, the gap is measured against them or the data.
-	size := max(math.Abs(out.Objective), 1e-3*terms, 1e-3*s.curvature)
+	size := max(math.Abs(out.Objective), 1e-3*terms, 1e-5*s.curvature)
 	return max((out.Objective-out.Bound)/size, s.violation())
 }
