@@ -143,6 +143,21 @@ func TestNonMinimumPhasePlantWithFreeInput(t *testing.T) {
 	}
 }
 
+func TestAPlantFarFromZeroKeepsItsDigits(t *testing.T) {
+	at := func(level float64) *mpc.Model {
+		m := tank()
+		m.Horizon, m.X0, m.Reference, m.Limits.XMax = 30, []float64{level}, mpc.Rows{{level + 2.75}}, []float64{level + 2.5}
+		m.Cost.Qu, m.IntegerInputs = diagonal(1), []int{0}
+		return m
+	}
+	for _, structure := range structures() {
+		want := solve(t, at(0), structure).Objective
+		if r := solve(t, at(1e7), structure); agree(r, want) != nil || r.Gap() > 1e-8 || r.States[30][0] != 1e7+2 {
+			t.Errorf("%v: %v with gap %v, want %v", structure, r.Objective, r.Gap(), want)
+		}
+	}
+}
+
 func TestAGrowingTreeMovesToDense(t *testing.T) {
 	m := linearPlant(3, 2, 2, 70)
 	m.Limits, m.BinaryInputs, m.X0 = mpc.Limits{}, []int{0, 1}, ocptest.Vector(rand.New(rand.NewPCG(1, 1)), 2)

@@ -84,7 +84,7 @@ func (h *horizon) suspects() (list []suspect) {
 		for i := range h.states {
 			names := [2]string{"x_min", "x_max"}
 			if low, high := interval(h.current[t].limits.XMin, h.current[t].limits.XMax, i); t == h.model.Horizon {
-				for side, own := range [...]bool{stage.Lb[i] > low, stage.Ub[i] < high} {
+				for side, own := range [...]bool{stage.Lb[i] > low-h.origin[i], stage.Ub[i] < high-h.origin[i]} {
 					if own {
 						names[side] += "_terminal"
 					}

@@ -81,7 +81,7 @@ func newController(m *Model, settings Settings, once bool) (*Controller, error) 
 	if settings.Structure < Auto || settings.Structure > Stagewise {
 		return nil, fmt.Errorf("unknown structure %d", settings.Structure)
 	}
-	h, err := newHorizon(m)
+	h, err := newHorizon(m, true)
 	if err != nil {
 		return nil, err
 	}

@@ -21,6 +21,8 @@ type form struct {
 	a, b, g mat.Matrix
 	h       mat.Symmetric
 	rows    []row
+	// stateDynamics and stateRows are the columns of A and G that belong to x.
+	stateDynamics, stateRows kernel.Matrix
 	// drift gives the stage's offset from (d, 1).
 	drift kernel.Matrix
 	// terms add up to the cost.
@@ -219,6 +221,7 @@ func (b *builder) addOutputLimits(output kernel.Matrix) {
 // setDynamics adds the rows that remember inputs to those of x, and splits them into A and B.
 func (b *builder) setDynamics(dynamics kernel.Matrix) {
 	states, size := b.inputAt(), b.form.size
+	b.form.stateDynamics = dynamics.View(0, 0, b.states, b.states)
 	whole := mat.NewDense(states, size, append(dynamics.Data, make([]float64, len(b.remembered)*size)...))
 	for k, j := range b.remembered {
 		whole.Set(b.states+k, states+j, 1)
@@ -231,6 +234,7 @@ func (b *builder) finish() (*form, error) {
 	f.h = mat.NewSymDense(f.size, b.hessian.Data)
 	if len(f.rows) > 0 {
 		f.g = mat.NewDense(len(f.rows), f.size, b.rowData)
+		f.stateRows = kernel.Matrix{Rows: len(f.rows), Cols: b.states, Stride: f.size, Data: b.rowData}
 	}
 	for k := range f.rows {
 		r := &f.rows[k]

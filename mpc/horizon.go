@@ -21,6 +21,16 @@ type horizon struct {
 	// targets has a row for each stage: the reference less the outputs' offset, and the input reference.
 	targets kernel.Matrix
 
+	// origin is the state from which the problem's states are measured. If centred
+	// is set it is x(0), so that a plant far from zero costs the objective no digits.
+	origin  []float64
+	centred bool
+	// moved is what the origin adds to the outputs, next states and rows of a form.
+	moved struct {
+		form                  *form
+		outputs, states, rows []float64
+	}
+
 	residual, weighted, disturbance []float64
 }
 
@@ -30,7 +40,7 @@ type signals struct {
 	reference, inputReference, disturbance Rows
 }
 
-func newHorizon(m *Model) (*horizon, error) {
+func newHorizon(m *Model, centred bool) (*horizon, error) {
 	s, err := newSchedule(m)
 	if err != nil {
 		return nil, err
@@ -44,12 +54,14 @@ func newHorizon(m *Model) (*horizon, error) {
 		schedule: s, forms: make([]*form, n), current: make([]*phase, n), targets: kernel.NewMatrix(n, s.outputs+s.inputs),
 		residual: make([]float64, widest), weighted: make([]float64, widest), disturbance: make([]float64, s.disturbances+1),
 	}
-	memory := make([]float64, n*(s.inputAt()+3*s.size()+2*rows)+s.inputAt())
+	memory := make([]float64, n*(s.inputAt()+3*s.size()+2*rows)+s.inputAt()+2*s.states+s.outputs+rows)
 	take := func(n int) []float64 {
 		part := memory[:n:n]
 		memory = memory[n:]
 		return part
 	}
+	h.centred, h.origin = centred, take(s.states)
+	h.moved.outputs, h.moved.states, h.moved.rows = take(s.outputs), take(s.states), take(rows)
 	p := &h.problem
 	p.X0, p.Stages, p.Kinds = take(s.inputAt()), make([]stagewise.Stage, n), make([][]bqp.Kind, n)
 	for t := range p.Stages {
@@ -72,7 +84,11 @@ func (h *horizon) fill(time int, x, previous []float64, given *signals) (changed
 		}
 	}
 	p, last := &h.problem, h.model.Horizon
-	copy(p.X0, x)
+	if copy(p.X0, x); h.centred {
+		copy(h.origin, x)
+		clear(p.X0)
+	}
+	h.moved.form = nil
 	for k, j := range h.remembered {
 		p.X0[h.states+k] = entry(previous, j, 0)
 	}
@@ -92,14 +108,39 @@ func (h *horizon) fill(time int, x, previous []float64, given *signals) (changed
 			stage.F, stage.Lb, stage.Ub = stage.F[:f.size], stage.Lb[:f.size], stage.Ub[:f.size]
 			stage.Bl, stage.Bu = stage.Bl[:len(f.rows)], stage.Bu[:len(f.rows)]
 		}
+		h.move(f, phase.sampled)
 		h.fillSignals(time, t, given)
 		h.fillBounds(t)
 		h.fillRows(t)
+		h.centre(stage)
 	}
 	if time > 0 {
-		h.forgiveRounding()
+		h.forgiveRounding(x)
 	}
 	return changed, nil
+}
+
+// move finds what the origin adds to a form, unless that is known.
+func (h *horizon) move(f *form, plant *sampledPlant) {
+	if h.moved.form == f {
+		return
+	}
+	h.moved.form = f
+	kernel.MulVec(h.moved.outputs, plant.output.View(0, 0, h.outputs, h.states), h.origin)
+	kernel.MulVec(h.moved.states, f.stateDynamics, h.origin)
+	kernel.MulVec(h.moved.rows, f.stateRows, h.origin)
+}
+
+// centre measures a stage's states from the origin.
+func (h *horizon) centre(stage *stagewise.Stage) {
+	for i, origin := range h.origin {
+		if stage.Lb[i], stage.Ub[i] = stage.Lb[i]-origin, stage.Ub[i]-origin; stage.Offset != nil {
+			stage.Offset[i] += h.moved.states[i] - origin
+		}
+	}
+	for k := range stage.Bl {
+		stage.Bl[k], stage.Bu[k] = stage.Bl[k]-h.moved.rows[k], stage.Bu[k]-h.moved.rows[k]
+	}
 }
 
 // fillSignals sets the linear cost and the offset of stage t.
@@ -115,7 +156,7 @@ func (h *horizon) fillSignals(time, t int, given *signals) {
 	targets := h.targets.Row(t)
 	read(targets[:h.outputs], given.reference, h.model.Reference)
 	for i := range h.outputs {
-		targets[i] -= constantOf(h.current[t].sampled.output, i)
+		targets[i] -= constantOf(h.current[t].sampled.output, i) + h.moved.outputs[i]
 	}
 	if t < h.model.Horizon {
 		read(targets[h.outputs:], given.inputReference, h.model.InputReference)
@@ -214,13 +255,13 @@ func (h *horizon) fillRows(t int) {
 // forgiveRounding widens the rows that no real input can repair at t = 0. A plan
 // often steers to the very border of a region, and the next step must not lose
 // that region to the last digits of the state.
-func (h *horizon) forgiveRounding() {
+func (h *horizon) forgiveRounding(x []float64) {
 	stage := &h.problem.Stages[0]
 	for k, r := range h.forms[0].rows {
 		for j := 0; j < len(stage.F) && r.logical; j++ {
 			size := 1.0
 			if j < h.states {
-				size = max(1, math.Abs(h.problem.X0[j]))
+				size = max(1, math.Abs(x[j]))
 			}
 			stage.Bu[k] += borderSlack * size * math.Abs(stage.G.At(k, j))
 		}

@@ -1,6 +1,7 @@
 package mpc
 
 import (
+	"math"
 	"slices"
 
 	"example.com/bqp/internal/kernel"
@@ -19,7 +20,7 @@ func (v *rowViews) scratch(n int) []float64 {
 	return v.row
 }
 
-// describe sets the rows of r from the stages' variables z.
+// describe sets the rows of r from the stages' variables z, to whose states it adds the origin.
 func (v *rowViews) describe(r *Result, h *horizon, p *ocp.Problem, z []float64) {
 	n := h.model.Horizon
 	v.rows, v.outputs = kernel.Resize(v.rows, 4*n+2), kernel.Resize(v.outputs, (n+1)*h.outputs)
@@ -33,6 +34,14 @@ func (v *rowViews) describe(r *Result, h *horizon, p *ocp.Problem, z []float64) 
 	}
 	for t := range p.Stages {
 		here, plant := p.Stages[t].Of(z), h.current[t].sampled
+		for i, origin := range h.origin {
+			here[i] += origin
+		}
+		for _, i := range h.binaryStates {
+			if t > 0 && h.problem.Kinds[t-1] != nil {
+				here[i] = math.Round(here[i]) + 0
+			}
+		}
 		r.States[t], r.Outputs[t] = slices.Clip(here[:h.states]), slices.Clip(v.outputs[t*h.outputs:][:h.outputs])
 		var inputs []float64
 		if t < n {

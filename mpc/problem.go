@@ -24,7 +24,7 @@ func (m *Model) Validate() error {
 // weighed or limited. Its inputs are u, then the auxiliaries of an MLD or
 // piecewise-affine plant, a copy of each binary state, and the soft limits' slacks.
 func (m *Model) Staged() (*bqp.StagedProblem, error) {
-	h, err := firstHorizon(m)
+	h, err := firstHorizon(m, false)
 	if err != nil {
 		return nil, err
 	}
@@ -35,7 +35,7 @@ func (m *Model) Staged() (*bqp.StagedProblem, error) {
 // variables are the inputs of Staged: for a plain model u(0), u(1), …. If the plant
 // grows by a factor g over the horizon, its Hessian has a condition number near g².
 func (m *Model) Condensed() (*bqp.Problem, error) {
-	h, err := firstHorizon(m)
+	h, err := firstHorizon(m, true)
 	if err != nil {
 		return nil, err
 	}
@@ -60,8 +60,8 @@ func (m *Model) Variables() ([]string, error) {
 	return s.variableNames(), nil
 }
 
-func firstHorizon(m *Model) (*horizon, error) {
-	h, err := newHorizon(m)
+func firstHorizon(m *Model, centred bool) (*horizon, error) {
+	h, err := newHorizon(m, centred)
 	if err == nil {
 		_, err = h.fill(0, m.X0, m.UPrev, &signals{})
 	}

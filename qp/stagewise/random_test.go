@@ -47,8 +47,8 @@ func (f family) problem(rng *rand.Rand, spoilt bool) *Problem {
 			g.Set(rows+1, j, g.At(0, j)+g.At(rows-1, j))
 		}
 	}
-	p, x := &Problem{X0: ocptest.Vector(rng, nx), Constant: rng.NormFloat64()}, []float64(nil)
-	x = p.X0
+	p := &Problem{X0: ocptest.Vector(rng, nx), Constant: rng.NormFloat64()}
+	x := p.X0
 	for range horizon {
 		z := append(slices.Clone(x), ocptest.Vector(rng, nu)...)
 		s := Stage{A: a, B: b, Offset: ocptest.Vector(rng, nx), H: h, F: ocptest.Vector(rng, nx+nu), G: g}
