@@ -115,6 +115,24 @@ func TestUnstablePlantKeepsItsDigits(t *testing.T) {
 	}
 }
 
+func TestUnstablePlantIsProvedInfeasibleLateInALongHorizon(t *testing.T) {
+	m := load(t, "afti16.yaml")
+	m.Horizon, m.Plant.Bd, m.Disturbance = 200, m.Plant.B, mpc.Step{Time: 150, To: []float64{100, 0}}
+	if r := solve(t, m, mpc.Auto); r.Status != bqp.Infeasible || r.Conflict == nil || r.Conflict.Index != 1 || r.Conflict.Time <= 150 {
+		t.Errorf("%v, %v", r.Status, r.Conflict)
+	}
+}
+
+// Only its limits hold this state, which would otherwise overflow. The cheapest inputs are −(a² − 1)·x0/aᵗ⁺¹.
+func TestUnstableStateThatCostsNothing(t *testing.T) {
+	m := tank()
+	m.Horizon, m.Plant.A, m.X0, m.Cost = 2000, scalar(1.5), []float64{0.5}, mpc.Cost{Qu: diagonal(1)}
+	m.Limits.XMin, m.Limits.XMax = []float64{-1}, []float64{1}
+	if err := agree(solve(t, m, mpc.Auto), (1.5*1.5-1)*0.25/2); err != nil {
+		t.Error(err)
+	}
+}
+
 func TestAChainOfIntegratorsIsNotCondensed(t *testing.T) {
 	m := &mpc.Model{
 		Horizon: 70, X0: []float64{1, 0, 0, 0}, Continuous: true, SampleTime: 0.5, Cost: mpc.Cost{Qe: diagonal(1), Qu: diagonal(1e-6)},

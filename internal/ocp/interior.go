@@ -14,6 +14,10 @@ const (
 	// barrierProximity is the share of the proximal weights that the barrier keeps.
 	barrierProximity = 1e-4
 	barrierSteps     = 100
+	// After shortSteps short steps, the start moves further from the bounds by the factor widening.
+	shortSteps = 12
+	widening   = 1e3
+	widestRoom = 1e9
 	// polishSteps is the patience of the dual method after the interior point.
 	polishSteps = 12
 )
@@ -54,7 +58,10 @@ func (b *barrier) reserve(p *Problem) {
 func (s *Solver) fallBack() status.Status {
 	b := &s.barrier
 	b.reserve(s.p)
-	outcome := s.interior()
+	outcome := status.Unsolved
+	for room := 1.0; outcome == status.Unsolved; room *= widening {
+		outcome = s.interior(room)
+	}
 	if outcome != status.Optimal && outcome != status.NumericalFailure {
 		return outcome
 	}
@@ -78,9 +85,13 @@ func (s *Solver) fallBack() status.Status {
 // interior is Mehrotra's predictor-corrector method from an infeasible start. Its
 // Newton system is the face recursion with the weights multiplier/slack. As these
 // are capped, the multipliers of an infeasible problem grow along a certificate.
-func (s *Solver) interior() status.Status {
+//
+// It starts at least `room` from every bound. If its steps stay short, the solution
+// is much further away than that, and it returns Unsolved to be started again.
+func (s *Solver) interior(room float64) status.Status {
 	b := &s.barrier
-	s.startInterior()
+	s.startInterior(room)
+	short := 0
 	for step, near := 0, 0; step < barrierSteps; step++ {
 		if stop := s.stopped(); stop != status.Unsolved {
 			return stop
@@ -91,7 +102,10 @@ func (s *Solver) interior() status.Status {
 		s.direction()
 		s.aim()
 		s.direction()
-		s.advance(min(1, 0.995*b.longest()))
+		length := min(1, 0.995*b.longest())
+		if s.advance(length); length < 0.05 {
+			short++
+		}
 		gap := b.gap(0)
 		switch {
 		case gap-gap != 0 || s.Objective-s.Objective != 0:
@@ -108,13 +122,15 @@ func (s *Solver) interior() status.Status {
 			return status.Infeasible
 		case s.Objective >= s.options.Cutoff && s.certify(s.Y):
 			return status.Cutoff
+		case short == shortSteps && room < widestRoom:
+			return status.Unsolved
 		}
 	}
 	return status.NumericalFailure
 }
 
 // startInterior draws z gently towards its bounds, and centres the pairs there.
-func (s *Solver) startInterior() {
+func (s *Solver) startInterior(room float64) {
 	p, b := s.p, &s.barrier
 	b.pairs = b.pairs[:0]
 	clear(s.V)
@@ -143,7 +159,6 @@ func (s *Solver) startInterior() {
 	kernel.Axpy(1, b.step, s.V)
 	s.evaluate(&s.Point)
 	clear(s.Costate)
-	room := 1.0
 	for _, pair := range b.pairs {
 		if s.norm[pair.index] > 0 {
 			room = max(room, pair.sign*(s.V[pair.index]-pair.bound)/s.norm[pair.index])

@@ -136,6 +136,8 @@ func (s *Solver) recordCompliance(t int, block kernel.Matrix) {
 			early[j] = max(early[j], compliance)
 		} else if j < stage.States && !(compliance <= growth*early[j]) {
 			compliance = growth * early[j]
+		} else if compliance-compliance != 0 { // the overflow of such a state has spread to an input
+			compliance = 1 / s.typical
 		}
 		i := stage.At + j
 		s.compliance[i], s.spread[i], s.norm[i] = compliance, math.Sqrt(compliance), 1

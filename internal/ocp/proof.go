@@ -150,7 +150,9 @@ func (s *Solver) provedInfeasible(earlier []float64) bool {
 // inputs and the dynamics, so that the Lagrangian without its objective does not
 // depend on z, and reports whether its value is then positive, which no feasible
 // point allows. Only an input without a bound, or a state, may keep a slope, and
-// only one that is rounding beside the multipliers.
+// only one that is rounding beside the multipliers. Rounding would grow backwards
+// through an unstable plant, so a costate that is all but zero, or all but the
+// current point's, is taken to be that.
 func (s *Solver) farkas(y, costate []float64) bool {
 	const negligible = 1e-9
 	p := s.p
@@ -173,9 +175,12 @@ func (s *Solver) farkas(y, costate []float64) bool {
 			share := math.Abs(v) * s.spread[j] / largest
 			switch {
 			case k < stage.States && s.spread[j] > 0 && share < 1e-3*negligible:
-				slope[k] = 0 // rounding would grow backwards through an unstable plant
+				slope[k] = 0
 			case k < stage.States:
-				value, margin = value+v*p.Affine[j], margin+rounding*math.Abs(v*p.Affine[j])
+				if doubt := math.Abs(v - s.Costate[j]); s.spread[j] > 0 && doubt*s.spread[j] < negligible*largest {
+					slope[k], margin = s.Costate[j], margin+10*doubt*math.Abs(s.V[j])
+				}
+				value, margin = value+slope[k]*p.Affine[j], margin+rounding*math.Abs(v*p.Affine[j])
 			case v != 0 && !math.IsInf(p.bound(j, -v), 0):
 				y[j] = -v
 			case share > negligible:

@@ -154,3 +154,18 @@ func TestFaultsAreNamed(t *testing.T) {
 		}
 	}
 }
+
+// The input cannot hold this plant, so the optimum saturates it, and is very far from any bound's scale.
+func TestInteriorPointReachesADistantOptimum(t *testing.T) {
+	p := integrator(150)
+	a, x, want := mat.NewDense(1, 1, []float64{1.1}), 11.0, 0.0
+	for k := range 150 {
+		p.Stages[k].A, x, want = a, 1.1*x-1, want+(x*x+1)/2
+	}
+	p.X0[0], want = 11, want+x*x/2
+	for _, method := range []qp.Method{qp.Auto, qp.InteriorPoint} {
+		if r := solve(t, newSolver(t, p, Settings{Method: method})); r.Status != qp.Optimal || math.Abs(r.Objective-want) > 1e-8*want {
+			t.Errorf("method %d: %v at %v, want %v", method, r.Status, r.Objective, want)
+		}
+	}
+}
