@@ -48,11 +48,11 @@ func (s *Solver) ascend(patience int) status.Status {
 func (s *Solver) conclude(slack float64, idle int) status.Status {
 	const patient, hopeless = 4, 30
 	allowed := 1.0
-	if idle >= patient {
-		allowed = lenience
+	for range min(idle/patient, 2) {
+		allowed *= lenience
 	}
 	switch {
-	case slack <= allowed && s.optimal(allowed):
+	case slack <= min(allowed, lenience) && s.optimal(allowed):
 		return status.Optimal
 	case s.singular && slack <= lenience && s.provedUnbounded():
 		return status.Unbounded

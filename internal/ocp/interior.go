@@ -19,7 +19,7 @@ const (
 	widening   = 1e3
 	widestRoom = 1e9
 	// polishSteps is the patience of the dual method after the interior point.
-	polishSteps = 12
+	polishSteps = 16
 )
 
 // barrier is the interior point's own state.

@@ -9,7 +9,8 @@ import (
 const (
 	// accuracy is the duality gap that is aimed for, as a share of the objective's scale.
 	accuracy = 1e-11
-	// lenience is the factor by which the tolerances widen once refinement stops helping.
+	// lenience is the factor by which the tolerances widen once refinement stops
+	// helping. That of the gap may widen by it twice.
 	lenience = 100
 	// rounding is the share of a sum's terms that is taken for rounding error.
 	rounding = 1e-14
@@ -22,7 +23,7 @@ const (
 // ½(Σ|rⱼ|·spreadⱼ)², and by |rⱼ| times the room to move for an input without curvature.
 func (s *Solver) optimal(factor float64) bool {
 	p := s.p
-	if !s.feasible(factor) {
+	if !s.feasible(min(factor, lenience)) {
 		return false
 	}
 	gap, doubt, noise := 0.0, 0.0, 0.0
