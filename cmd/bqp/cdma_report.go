@@ -112,7 +112,7 @@ func dimensions(c *sim.Config) []dimension {
 	level := map[sim.Measure]string{sim.SNR: "SNR", sim.EbN0: "Eb/N0", sim.SINR: "SINR"}[c.Measure]
 	all := []dimension{
 		{"users", "users", "Users", "%g users", len(c.Users), func(s sim.Setting) float64 { return float64(s.Users) }},
-		{"max-offset", "max offset", "Maximum offset (chips)", "offsets to %g chips", len(c.MaxOffsets), func(s sim.Setting) float64 { return s.MaxOffset }},
+		{"max-offset", "max offset", "Maximum offset (chips)", "max offset %g", len(c.MaxOffsets), func(s sim.Setting) float64 { return s.MaxOffset }},
 		{"near-far", "near-far dB", "Others' power over user 1's (dB)", "near-far %g dB", len(c.NearFar), func(s sim.Setting) float64 { return s.NearFar }},
 		{"level", level + " dB", level + " (dB)", level + " %g dB", len(c.Levels), func(s sim.Setting) float64 { return s.Level }},
 	}

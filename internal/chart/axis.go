@@ -83,7 +83,7 @@ func logTicks(low, high float64) []plot.Tick {
 	if decades < 0.9 {
 		return linearTicks(low, high, false)
 	}
-	every := int(decades/10) + 1
+	every := int(decades/11) + 1
 	var ticks []plot.Tick
 	for e := int(math.Floor(math.Log10(low))); math.Pow10(e) <= high; e++ {
 		for m := 1; m < 10; m++ {
@@ -93,7 +93,7 @@ func logTicks(low, high float64) []plot.Tick {
 				continue
 			case m == 1 && e%every == 0:
 				tick.Label = powerOfTen(e)
-			case decades < 2 && (m == 2 || m == 5):
+			case decades < 2.2 && (m == 2 || m == 5):
 				tick.Label = strconv.Itoa(m) + "×" + powerOfTen(e)
 			}
 			if tick.Label != "" && decades < 4 && e >= 0 && e < 4 {

@@ -70,6 +70,16 @@ func TestDegenerateDataStillDraws(t *testing.T) {
 	}
 }
 
+func TestReferenceDoesNotStretchALogScale(t *testing.T) {
+	x := []float64{0, 1}
+	axis := newTile(&Panel{Y: Axis{Log: true}, Series: []Series{
+		{X: x, Y: []float64{1e-1, 1e-3}}, {Kind: Reference, X: x, Y: []float64{1e-1, 1e-30}},
+	}}, Axis{}, &looks{}).plot.Y
+	if axis.Min < 1e-5 || axis.Min > 1e-3 {
+		t.Errorf("the scale starts at %g", axis.Min)
+	}
+}
+
 func TestMismatchedSeriesIsAnError(t *testing.T) {
 	f := &Figure{Panels: []Panel{{Series: []Series{{Name: "short", X: []float64{1}, Y: []float64{1, 2}}}}}}
 	if err := f.Save(filepath.Join(t.TempDir(), "a.svg")); err == nil || !strings.Contains(err.Error(), "short") {

@@ -116,11 +116,11 @@ func (c curve) Plot(canvas draw.Canvas, p *plot.Plot) {
 			c.drawBar(canvas, at(c.X[i], low), at(c.X[i], c.High[i]))
 		}
 		alone := len(run) == 1 && !c.visible(i+1)
-		if alone || c.Kind == Marked && i%(len(c.Y)/maxMarkers+1) == 0 {
+		if alone && canvas.ContainsY(point.Y) || c.Kind == Marked && i%(len(c.Y)/maxMarkers+1) == 0 {
 			canvas.DrawGlyphNoClip(c.marker, point)
 		}
 		if !c.visible(i + 1) {
-			canvas.StrokeLines(c.line, run)
+			canvas.StrokeLines(c.line, canvas.ClipLinesY(run)...)
 			run = nil
 		}
 	}

@@ -2,6 +2,7 @@ package chart
 
 import (
 	"image/color"
+	"math"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -18,6 +19,7 @@ const (
 	legendRow   = 14
 	legendGlyph = 28
 	titleHeight = 20
+	labelHeight = 16
 )
 
 func typeface(size vg.Length) font.Font {
@@ -26,7 +28,7 @@ func typeface(size vg.Length) font.Font {
 
 // sheet is a figure laid out for drawing.
 type sheet struct {
-	title         string
+	title, xLabel string
 	titleStyle    text.Style
 	tiles         []*tile
 	width, height vg.Length
@@ -35,6 +37,7 @@ type sheet struct {
 // tile is one panel and its legend.
 type tile struct {
 	plot                *plot.Plot
+	yLabel              string
 	legend              plot.Legend
 	listed              map[string]bool
 	height, legendWidth vg.Length
@@ -47,7 +50,7 @@ func layOut(f *Figure) *sheet {
 			xs.include(s.X...)
 		}
 	}
-	s := &sheet{title: f.Title, height: margin}
+	s := &sheet{title: f.Title, xLabel: f.X.Label, height: margin + labelHeight}
 	styles := &looks{named: map[string]look{}}
 	unit := vg.Length(max(115, 280/float64(len(f.Panels))+25))
 	for i := range f.Panels {
@@ -59,10 +62,6 @@ func layOut(f *Figure) *sheet {
 			t.height *= vg.Length(panel.Height)
 		}
 		t.height = max(t.height, vg.Length(len(t.listed)+2)*legendRow)
-		if i == len(f.Panels)-1 {
-			t.plot.X.Label.Text = f.X.Label
-			t.height += legendRow
-		}
 		s.tiles = append(s.tiles, t)
 		s.width = max(s.width, panelWidth+t.legendWidth+3*margin)
 		s.height += t.height + margin
@@ -78,13 +77,13 @@ func layOut(f *Figure) *sheet {
 
 func newTile(panel *Panel, x Axis, styles *looks) *tile {
 	t := &tile{plot: newPlot(), legend: plot.NewLegend(), listed: map[string]bool{}}
-	t.plot.Title.Text, t.plot.Y.Label.Text = panel.Title, panel.Y.Label
+	t.plot.Title.Text, t.yLabel = panel.Title, panel.Y.Label
 	t.legend.TextStyle.Font = typeface(9)
 	t.legend.Top, t.legend.Left = true, true
 	t.legend.ThumbnailWidth, t.legend.Padding = legendGlyph, 3
 
 	styles.begin(panel.Series)
-	ys, bounds := newExtent(panel.Y), false
+	ys, references, bounds := newExtent(panel.Y), newExtent(panel.Y), false
 	for _, limit := range panel.Limits { // first, so that they lie under the series
 		if panel.Y.shows(limit.Y) {
 			t.plot.Add(limit)
@@ -97,6 +96,10 @@ func newTile(panel *Panel, x Axis, styles *looks) *tile {
 		c := curve{Series: s, look: styles.of(s), x: x, y: panel.Y}
 		t.plot.Add(c)
 		t.list(s.Name, c)
+		if s.Kind == Reference {
+			references.include(s.Y...)
+			continue
+		}
 		ys.include(s.Y...)
 		ys.include(s.High...)
 		for j, low := range s.Low {
@@ -110,6 +113,10 @@ func newTile(panel *Panel, x Axis, styles *looks) *tile {
 	if bounds {
 		t.list("upper bound", boundKey{})
 	}
+	if panel.Y.Log && ys.low <= ys.high { // theory may fall far below what can be measured
+		references.low = max(references.low, ys.low/10)
+	}
+	ys.include(references.low, max(references.low, references.high))
 	ys.apply(&t.plot.Y, 0.06)
 	return t
 }
@@ -119,8 +126,7 @@ func newPlot() *plot.Plot {
 	p.BackgroundColor = nil
 	p.Title.TextStyle.Font = typeface(10)
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
-		axis.Label.TextStyle.Font, axis.Tick.Label.Font = typeface(10), typeface(9)
-		axis.Label.Padding, axis.Tick.Length = 3, 4
+		axis.Tick.Label.Font, axis.Tick.Length = typeface(9), 4
 		axis.Tick.Label.Handler = powers{axis.Tick.Label.Handler}
 	}
 	grid := plotter.NewGrid()
@@ -139,7 +145,8 @@ func (t *tile) list(name string, key plot.Thumbnailer) {
 	t.legendWidth = max(t.legendWidth, legendGlyph+t.legend.TextStyle.Width(" "+name))
 }
 
-// draw paints the panels from the top down, with their data areas aligned.
+// draw paints the panels from the top down, with their data areas aligned. It
+// sets the axes' labels itself, as package plot misplaces them on a log scale.
 func (s *sheet) draw(page draw.Canvas) {
 	page.SetColor(color.White)
 	page.Fill(page.Path())
@@ -151,13 +158,18 @@ func (s *sheet) draw(page draw.Canvas) {
 	areas := make([]draw.Canvas, len(s.tiles))
 	left, right := vg.Length(0), s.width
 	for i, t := range s.tiles {
-		areas[i] = draw.Crop(page, margin, margin+panelWidth-s.width, top-t.height, top-s.height)
+		areas[i] = draw.Crop(page, margin+labelHeight, margin+panelWidth-s.width, top-t.height, top-s.height)
 		data := t.plot.DataCanvas(areas[i])
 		left, right = max(left, data.Min.X), min(right, data.Max.X)
 		top -= t.height + margin
 	}
+	label := s.titleStyle
+	label.Font = typeface(10)
+	page.FillText(label, vg.Point{X: (left + right) / 2, Y: margin + labelHeight - 3}, s.xLabel)
+	label.Rotation = math.Pi / 2
 	for i, t := range s.tiles {
 		data := t.plot.DataCanvas(areas[i])
+		page.FillText(label, vg.Point{X: margin, Y: data.Center().Y}, t.yLabel)
 		t.plot.Draw(draw.Crop(areas[i], left-data.Min.X, right-data.Max.X, 0, 0))
 		t.legend.Draw(draw.Crop(page, panelWidth+2*margin, 0, 0, data.Max.Y-s.height))
 	}

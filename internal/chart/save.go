@@ -51,5 +51,10 @@ func (f *Figure) Save(path string) error {
 	if _, err := canvas.WriteTo(&file); err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
-	return atomicfile.WriteFile(path, file.Bytes())
+	data := file.Bytes()
+	if extension(path) == ".svg" { // most viewers lack our font, but have one of the same widths
+		const family = "font-family:Liberation Sans"
+		data = bytes.ReplaceAll(data, []byte(family), []byte(family+",Arial,Helvetica,sans-serif"))
+	}
+	return atomicfile.WriteFile(path, data)
 }
