@@ -16,7 +16,7 @@ import (
 // Probing costs more than a small tree. A BQP of up to smallCore variables gets
 // a search of briefWork flops first, and is probed only if that does not end it.
 const (
-	smallCore = 64
+	smallCore = 20
 	briefWork = 3e6
 )
 

@@ -2,7 +2,6 @@ package bqp
 
 import (
 	"errors"
-	"fmt"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -87,11 +86,8 @@ func (p *Problem) load(l *convex.Loader) error {
 
 // discretise checks the names and the kinds of p, whose numbers l holds.
 func (p *Problem) discretise(l *convex.Loader) error {
-	counts := [...]int{l.N, l.Inequalities, l.M - l.Inequalities}
-	for k, names := range [...][]string{p.Names, p.RowNames, p.EqNames} {
-		if len(names) != 0 && len(names) != counts[k] {
-			return fmt.Errorf("there are %d names for %d %s", len(names), counts[k], [...]string{"variables", "rows in A", "rows in Aeq"}[k])
-		}
+	if err := l.CheckNames(p.Names, p.RowNames, p.EqNames); err != nil {
+		return err
 	}
 	return l.Discretise(p.Kinds, p.TwoValuedRows)
 }

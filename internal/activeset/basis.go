@@ -26,6 +26,8 @@ type basis struct {
 	// m is M, with spare rows of zeros up to a whole panel.
 	m                 kernel.Matrix
 	norm, inverseNorm []float64
+	// length is the norm of each row before elimination, which its rounding goes by.
+	length []float64
 	// ridge is what was added to the diagonal of H, or nil.
 	ridge      []float64
 	ridgeShare float64
@@ -93,6 +95,7 @@ func (s *Solver) completeBasis() {
 	p := s.problem
 	dense.AddMulUpper(s.m.View(p.N, 0, p.M, p.N), p.A, s.m.View(0, 0, p.N, p.N))
 	kernel.RowSquares(s.norm, s.m)
+	s.length = s.norm
 	s.eliminate()
 	for i, square := range s.norm {
 		s.norm[i], s.inverseNorm[i] = math.Sqrt(square), 1

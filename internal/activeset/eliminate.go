@@ -45,10 +45,12 @@ func (s *Solver) eliminate() {
 	for k, i := range rows {
 		copy(s.triangle.Row(k), s.tail.Row(int(i)))
 	}
+	s.length = s.arena.Floats(len(s.norm))
 	for i := range p.N + p.M {
 		row := s.m.Row(i)
+		s.length[i] = math.Sqrt(s.norm[i])
 		square := kernel.Dot(row, row)
-		if square < 1e-26*s.norm[i] { // the equalities settle this row
+		if square < dependence*dependence*s.norm[i] { // the equalities settle this row
 			clear(row)
 			square = 0
 		}

@@ -33,7 +33,7 @@ func (s *Solver) project(i int) (delta float64) {
 
 // spread returns the size of the terms in row i − Nᵀr.
 func (s *Solver) spread(i int) float64 {
-	return s.norm[i] + kernel.AbsDot(s.set.r[:s.set.size()], s.set.length)
+	return s.length[i] + kernel.AbsDot(s.set.r[:s.set.size()], s.set.length)
 }
 
 // sharpen refines r, and returns the squared distance from the remainder itself,
@@ -114,7 +114,7 @@ func (s *Solver) activate(i int, delta, lambda, side, target float64) {
 	w := &s.set
 	k := w.size()
 	w.extend(delta)
-	w.index[k], w.lambda[k], w.side[k], w.target[k], w.length[k] = int32(i), lambda, side, target, s.norm[i]
+	w.index[k], w.lambda[k], w.side[k], w.target[k], w.length[k] = int32(i), lambda, side, target, s.length[i]
 	s.search.hide(i, active)
 }
 

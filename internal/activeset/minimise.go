@@ -65,12 +65,14 @@ func (s *Solver) mustStop(look *float64) status.Status {
 }
 
 // dualValue returns the dual function at the multipliers, from scratch:
-// −½‖v + Nᵀλ‖² − λᵀtarget, above the objective at the origin.
+// −½‖v + Nᵀλ‖² − λᵀtarget, above the objective at the origin. It is lowered by
+// what rounding can do, which matters once the multipliers are enormous.
 func (s *Solver) dualValue() float64 {
 	w := &s.set
 	copy(s.z, s.v)
 	kernel.AddMulRowsT(s.z, 1, &s.m, w.index, w.lambda)
-	return s.base - 0.5*kernel.Dot(s.z, s.z) - kernel.Dot(w.lambda, w.target)
+	square := kernel.Dot(s.z, s.z)
+	return s.base - 0.5*square - kernel.Dot(w.lambda, w.target) - 1e-15*math.Sqrt(square)*kernel.AbsDot(w.lambda, w.length)
 }
 
 // proveBound raises Bound to the dual value. With a ridge that value belongs to

@@ -46,7 +46,7 @@ func (s *Solver) completeFrame(gradient []float64) {
 	clear(s.v)
 	kernel.AddMulVecT(s.v, 1, s.m.View(0, 0, s.problem.N, len(s.p)), gradient)
 	s.meetEqualities(gradient)
-	s.pull, s.adrift = math.Sqrt(kernel.Dot(s.v[:len(s.p)], s.v)), true
+	s.pull, s.adrift = math.Sqrt(kernel.Dot(s.v, s.v)), true
 	s.search.first = s.search.first[:0]
 	for i := range s.offset {
 		s.Touch(i)
@@ -92,7 +92,7 @@ func (s *Solver) minimiseNearby() status.Status {
 // again from that answer until it passes.
 func (s *Solver) refine() status.Status {
 	p, c := s.problem, &s.Checker
-	rounds, passedBefore := mostRefinements, false
+	rounds, passedBefore, exacting := mostRefinements, false, false
 	if !s.Definite() {
 		rounds = mostProximalSteps
 	}
@@ -120,7 +120,10 @@ func (s *Solver) refine() status.Status {
 			s.refactor()
 		}
 		passedBefore, s.strict = passed, !passed && round > 1
-		s.moveFrame()
+		exacting = exacting || (round > 0 && !passed)
+		if s.moveFrame(); exacting {
+			s.pull = 0 // from here on, the Checker alone says what is rounding
+		}
 	}
 	return status.NumericalFailure
 }

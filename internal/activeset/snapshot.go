@@ -45,7 +45,7 @@ func (s *Solver) Restore(t *Snapshot) {
 		if s.search.place[i/group] == 0 {
 			s.admit(i / group)
 		}
-		w.index[j], w.length[j] = int32(i), s.norm[i]
+		w.index[j], w.length[j] = int32(i), s.length[i]
 		s.search.hide(i, active)
 	}
 	data = data[t.count:]

@@ -117,7 +117,7 @@ func (s *Solver) violation(i int, radius float64) float64 {
 			return 0
 		}
 	}
-	if size := math.Abs(excess); size <= s.search.slack*radius*s.norm[i] ||
+	if size := math.Abs(excess); size <= s.search.slack*radius*s.length[i] ||
 		(s.moved && size <= 1e8*s.search.slack*s.Checker.Tolerance(s.problem, i)) {
 		return 0
 	}

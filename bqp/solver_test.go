@@ -1,0 +1,251 @@
+package bqp_test
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"example.com/bqp/bqp"
+	"example.com/bqp/qp"
+)
+
+func mustSolve(t *testing.T, p *bqp.Problem, settings bqp.Settings) bqp.Result {
+	t.Helper()
+	r, err := bqp.Solve(t.Context(), p, settings)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
+
+func (d dice) normals(n int, scale float64) []float64 {
+	x := make([]float64, n)
+	for i := range x {
+		x[i] = scale * d.NormFloat64()
+	}
+	return x
+}
+
+// leastSquares is min ½‖Gx − y‖² over spins, for a random G: detection with random codes.
+func (d dice) leastSquares(n, samples int) *bqp.Problem {
+	var h mat.SymDense
+	g := mat.NewDense(n, samples, d.normals(n*samples, 1/math.Sqrt(float64(samples))))
+	h.SymOuterK(1, g)
+	p := &bqp.Problem{H: &h, F: make([]float64, n), Kinds: slices.Repeat([]bqp.Kind{bqp.Spin}, n)}
+	mat.NewVecDense(n, p.F).MulVec(g, mat.NewVecDense(samples, d.normals(samples, 1)))
+	return p
+}
+
+// withRows is the kind of problem in Bemporad (2015): its first variables are binary, and x = 0 is feasible.
+func (d dice) withRows(n, rows, binaries int) *bqp.Problem {
+	p := d.leastSquares(n, n+2)
+	p.F, p.A = d.normals(n, 10), mat.NewDense(rows, n, d.normals(rows*n, 0.05))
+	for j := range p.Kinds {
+		p.Kinds[j] = map[bool]bqp.Kind{true: bqp.Binary, false: bqp.Real}[j < binaries]
+	}
+	for range rows {
+		p.Bl, p.Bu = append(p.Bl, -d.Float64()), append(p.Bu, d.Float64())
+	}
+	return p
+}
+
+// bestSpins walks a Gray code through every point of a problem in spins.
+func bestSpins(p *bqp.Problem) float64 {
+	x := slices.Repeat([]float64{1}, p.Size())
+	value := objective(p, x)
+	best := value
+	for step := 1; step < 1<<len(x); step++ {
+		i := 0
+		for step>>i&1 == 0 {
+			i++
+		}
+		slope := p.F[i] - p.H.At(i, i)*x[i]
+		for j, v := range x {
+			slope += p.H.At(i, j) * v
+		}
+		value, x[i] = value-2*x[i]*slope, -x[i]
+		best = min(best, value)
+	}
+	return best
+}
+
+func TestDeeperTreesAgreeWithEnumeration(t *testing.T) {
+	for seed := range cases(1500) / 25 {
+		d := newDice(seed)
+		n := 8 + d.IntN(9)
+		p := d.leastSquares(n, n/2+d.IntN(n))
+		if h := p.H.(*mat.SymDense); d.oneIn(3) { // sparse and indefinite
+			for range n * n {
+				h.SetSym(d.IntN(n), d.IntN(n), 0)
+			}
+		}
+		want := bestSpins(p)
+		for range 3 {
+			settings := d.settings(p)
+			if r := mustSolve(t, p, settings); r.Status != bqp.Optimal || math.Abs(r.Objective-want) > 1e-9 {
+				t.Fatalf("seed %d: got %v, %v; want %v\n%+v", seed, r.Status, r.Objective, want, settings)
+			}
+		}
+	}
+}
+
+// The judge solves the QP of every choice of binaries, by the other method.
+func TestTreesWithRowsAgreeWithEveryLeaf(t *testing.T) {
+	const binaries = 5
+	for seed := range cases(1500) / 150 {
+		d := newDice(seed)
+		p, want := d.withRows(12, 30, binaries), math.Inf(1)
+		for choice := range 1 << binaries {
+			leaf := qp.Problem{H: p.H, F: p.F, A: p.A, Bl: p.Bl, Bu: p.Bu, Lb: slices.Repeat([]float64{-1e20}, 12), Ub: slices.Repeat([]float64{1e20}, 12)}
+			for j := range binaries {
+				leaf.Lb[j], leaf.Ub[j] = float64(choice>>j&1), float64(choice>>j&1)
+			}
+			if r, _ := qp.Solve(t.Context(), &leaf, qp.Settings{Method: qp.InteriorPoint}); r.Status == qp.Optimal {
+				want = min(want, r.Objective)
+			}
+		}
+		if r := mustSolve(t, p, d.settings(p)); r.Status != bqp.Optimal || math.Abs(r.Objective-want) > 1e-7 || r.DualResidual > 1e-9 {
+			t.Fatalf("seed %d: got %+v, want %v", seed, r, want)
+		}
+	}
+}
+
+// x ≤ M·b with b = 0 must hold x at 0, however large M is.
+func TestBigMDoesNotLeak(t *testing.T) {
+	for _, m := range []float64{1e4, 1e7, 1e9, 1e12} {
+		p := &bqp.Problem{
+			H: mat.NewDiagDense(2, []float64{2, 0}), F: []float64{-6, 10}, Kinds: []bqp.Kind{bqp.Real, bqp.Binary},
+			A: mat.NewDense(1, 2, []float64{1, -m}), Bu: []float64{0},
+		}
+		for k := range 6 {
+			r := mustSolve(t, p, bqp.Settings{NoPreprocess: k%2 == 0, Method: qp.Method(k / 2)})
+			if r.Status != bqp.Optimal || math.Abs(r.Objective) > 1e-8 || r.X[1] != 0 {
+				t.Errorf("M = %v, run %d: got %+v", m, k, r)
+			}
+		}
+	}
+}
+
+func TestRefusalsNameTheCause(t *testing.T) {
+	concave := mat.NewDiagDense(2, []float64{-1, -1})
+	for want, p := range map[string]*bqp.Problem{
+		`negative along the real variable "flow"`: {H: concave, Kinds: []bqp.Kind{bqp.Binary, bqp.Real}, Names: []string{"on", "flow"}},
+		"unbounded integer variable 0":            {H: concave, Kinds: []bqp.Kind{bqp.Integer, bqp.Spin}},
+		"positive, in a maximisation":             {H: mat.NewDiagDense(1, []float64{1}), Maximize: true},
+		"1 kinds for 2 variables":                 {H: concave, Kinds: []bqp.Kind{bqp.Spin}},
+		"two-valued row 1 is not among":           {H: concave, A: mat.NewDense(1, 2, nil), TwoValuedRows: []int{1}},
+		"needs a finite Bl and Bu":                {H: concave, A: mat.NewDense(1, 2, nil), TwoValuedRows: []int{0}},
+	} {
+		_, err := bqp.Solve(t.Context(), p, bqp.Settings{})
+		if err == nil || !strings.Contains(err.Error(), want) || errors.Is(err, qp.ErrNotConvex) != strings.Contains(err.Error(), "curvature") {
+			t.Errorf("got %v, want an error with %q", err, want)
+		}
+	}
+}
+
+func TestLimitsGapsAndCutoffsAreHonest(t *testing.T) {
+	p := newDice(3).withRows(24, 100, 24)
+	best := mustSolve(t, p, bqp.Settings{})
+	if r := mustSolve(t, p, bqp.Settings{NodeLimit: best.Nodes / 2}); r.Status != bqp.NodeLimit || r.Nodes > best.Nodes/2 || r.Bound > best.Objective || r.Objective < best.Objective-1e-9 {
+		t.Errorf("node limit: got %+v; the optimum is %v", r, best.Objective)
+	}
+	if r := mustSolve(t, p, bqp.Settings{RelativeGap: 0.5}); r.Status != bqp.Optimal || r.Nodes >= best.Nodes || r.Bound > best.Objective || r.Gap() > 0.5+1e-12 {
+		t.Errorf("gap: got %+v; the optimum is %v", r, best.Objective)
+	}
+	for offset, want := range map[float64]bqp.Status{-1e-3: bqp.Cutoff, 1e-3: bqp.Optimal} {
+		cutoff := best.Objective + offset
+		if r := mustSolve(t, p, bqp.Settings{Cutoff: &cutoff}); r.Status != want || r.Bound > best.Objective+1e-9 {
+			t.Errorf("cutoff %+g from the optimum: got %+v", offset, r)
+		}
+	}
+	if r := mustSolve(t, p, bqp.Settings{Start: best.X}); r.Nodes > best.Nodes || math.Abs(r.Objective-best.Objective) > 1e-9 {
+		t.Errorf("a start at the optimum took %d nodes, against %d", r.Nodes, best.Nodes)
+	}
+}
+
+func TestCancelledSolveLeavesNoTrace(t *testing.T) {
+	p := newDice(4).withRows(20, 80, 12)
+	want := mustSolve(t, p, bqp.Settings{})
+	solver, err := bqp.NewSolver(p, bqp.Settings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if r, _ := solver.Solve(&cancelsAfter{t.Context(), 6}); r.Status != bqp.Interrupted || r.Bound > want.Objective {
+		t.Errorf("got %+v", r)
+	}
+	if r, _ := solver.Solve(t.Context()); r.Nodes != want.Nodes || r.Iterations != want.Iterations || !slices.Equal(r.X, want.X) {
+		t.Errorf("got %+v, want %+v", r, want)
+	}
+}
+
+// cancelsAfter is a context that is cancelled once it has been asked often enough.
+type cancelsAfter struct {
+	context.Context
+	asks int
+}
+
+func (c *cancelsAfter) Err() error {
+	if c.asks--; c.asks < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestParallelSearchGivesTheSameAnswerEveryTime(t *testing.T) {
+	for _, p := range []*bqp.Problem{newDice(5).withRows(50, 150, 50), newDice(5).leastSquares(44, 44)} {
+		settings := bqp.Settings{Threads: 3, Relaxation: bqp.QPRelaxation}
+		first, again := mustSolve(t, p, settings), mustSolve(t, p, settings)
+		settings.Threads = 1
+		alone := mustSolve(t, p, settings)
+		if first.Nodes != again.Nodes || !slices.Equal(first.X, again.X) || math.Abs(first.Objective-alone.Objective) > 1e-9 {
+			t.Errorf("%v in %d nodes, then %v in %d; alone %v", first.Objective, first.Nodes, again.Objective, again.Nodes, alone.Objective)
+		}
+		if first.Iterations == alone.Iterations {
+			t.Errorf("a search of %d nodes did not fork", first.Nodes)
+		}
+	}
+}
+
+// Counts are not noisy, so they stand guard over speed. The limits leave room for
+// the rounding of other kernels.
+func TestCountsStayLow(t *testing.T) {
+	for _, c := range []struct {
+		name                           string
+		make                           func(d dice) *bqp.Problem
+		nodes, iterations, allocations int
+	}{
+		{"QP", func(d dice) *bqp.Problem { return d.withRows(25, 125, 0) }, 0, 0, 0},
+		{"mixed", func(d dice) *bqp.Problem { return d.withRows(50, 200, 10) }, 0, 0, 0},
+		{"binary with rows", func(d dice) *bqp.Problem { return d.withRows(20, 100, 20) }, 0, 0, 0},
+		{"spins", func(d dice) *bqp.Problem { return d.leastSquares(24, 31) }, 0, 0, 0},
+	} {
+		var nodes, iterations, cold, warm int
+		for seed := range uint64(8) {
+			p, ctx, settings := c.make(newDice(seed)), t.Context(), bqp.Settings{Threads: 1}
+			r := mustSolve(t, p, settings)
+			nodes, iterations = nodes+r.Nodes, iterations+r.Iterations
+			cold += int(testing.AllocsPerRun(1, func() { mustSolve(t, p, settings) }))
+			solver, _ := bqp.NewSolver(p, settings)
+			again := func() {
+				if err := solver.Update(p); err != nil {
+					t.Fatal(err)
+				}
+				if r, _ := solver.Solve(ctx); r.Status != bqp.Optimal {
+					t.Fatalf("%s: %v", c.name, r.Status)
+				}
+			}
+			for range 5 {
+				again()
+			}
+			warm += int(testing.AllocsPerRun(5, again))
+		}
+		if nodes > c.nodes || iterations > c.iterations || cold > c.allocations || warm > 0 {
+			t.Errorf("%s: %d nodes, %d iterations, %d allocations cold and %d warm", c.name, nodes, iterations, cold, warm)
+		}
+	}
+}
