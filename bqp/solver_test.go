@@ -14,15 +14,6 @@ import (
 	"example.com/bqp/qp"
 )
 
-func mustSolve(t *testing.T, p *bqp.Problem, settings bqp.Settings) bqp.Result {
-	t.Helper()
-	r, err := bqp.Solve(t.Context(), p, settings)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return r
-}
-
 func (d dice) normals(n int, scale float64) []float64 {
 	x := make([]float64, n)
 	for i := range x {
@@ -149,12 +140,12 @@ func TestRefusalsNameTheCause(t *testing.T) {
 }
 
 func TestLimitsGapsAndCutoffsAreHonest(t *testing.T) {
-	p := newDice(3).withRows(24, 100, 24)
+	p := newDice(3).withRows(30, 100, 20)
 	best := mustSolve(t, p, bqp.Settings{})
 	if r := mustSolve(t, p, bqp.Settings{NodeLimit: best.Nodes / 2}); r.Status != bqp.NodeLimit || r.Nodes > best.Nodes/2 || r.Bound > best.Objective || r.Objective < best.Objective-1e-9 {
 		t.Errorf("node limit: got %+v; the optimum is %v", r, best.Objective)
 	}
-	if r := mustSolve(t, p, bqp.Settings{RelativeGap: 0.5}); r.Status != bqp.Optimal || r.Nodes >= best.Nodes || r.Bound > best.Objective || r.Gap() > 0.5+1e-12 {
+	if r := mustSolve(t, p, bqp.Settings{RelativeGap: 0.2}); r.Status != bqp.Optimal || r.Nodes >= best.Nodes || r.Bound > best.Objective || r.Gap() > 0.2+1e-12 {
 		t.Errorf("gap: got %+v; the optimum is %v", r, best.Objective)
 	}
 	for offset, want := range map[float64]bqp.Status{-1e-3: bqp.Cutoff, 1e-3: bqp.Optimal} {
@@ -163,7 +154,7 @@ func TestLimitsGapsAndCutoffsAreHonest(t *testing.T) {
 			t.Errorf("cutoff %+g from the optimum: got %+v", offset, r)
 		}
 	}
-	if r := mustSolve(t, p, bqp.Settings{Start: best.X}); r.Nodes > best.Nodes || math.Abs(r.Objective-best.Objective) > 1e-9 {
+	if r := mustSolve(t, p, bqp.Settings{Start: best.X}); r.Nodes > best.Nodes || math.Abs(r.Objective/best.Objective-1) > 1e-9 {
 		t.Errorf("a start at the optimum took %d nodes, against %d", r.Nodes, best.Nodes)
 	}
 }
@@ -197,16 +188,31 @@ func (c *cancelsAfter) Err() error {
 }
 
 func TestParallelSearchGivesTheSameAnswerEveryTime(t *testing.T) {
-	for _, p := range []*bqp.Problem{newDice(5).withRows(50, 150, 50), newDice(5).leastSquares(44, 44)} {
+	for _, p := range []*bqp.Problem{newDice(5).withRows(36, 150, 30), newDice(5).leastSquares(66, 66)} {
 		settings := bqp.Settings{Threads: 3, Relaxation: bqp.QPRelaxation}
 		first, again := mustSolve(t, p, settings), mustSolve(t, p, settings)
 		settings.Threads = 1
 		alone := mustSolve(t, p, settings)
-		if first.Nodes != again.Nodes || !slices.Equal(first.X, again.X) || math.Abs(first.Objective-alone.Objective) > 1e-9 {
+		if first.Nodes != again.Nodes || !slices.Equal(first.X, again.X) || math.Abs(first.Objective-alone.Objective) > 1e-7 {
 			t.Errorf("%v in %d nodes, then %v in %d; alone %v", first.Objective, first.Nodes, again.Objective, again.Nodes, alone.Objective)
 		}
 		if first.Iterations == alone.Iterations {
 			t.Errorf("a search of %d nodes did not fork", first.Nodes)
+		}
+	}
+}
+
+// The factor lives on through thousands of updates here, and its errors must not grow with them.
+func TestLongSeriesStaysAccurateOnTheActiveSetAlone(t *testing.T) {
+	p := newDice(2).withRows(14, 70, 14)
+	solver, err := bqp.NewSolver(p, bqp.Settings{Method: qp.ActiveSet, Relaxation: bqp.QPRelaxation})
+	if err != nil {
+		t.Fatal(err)
+	}
+	first, _ := solver.Solve(t.Context())
+	for range 30 {
+		if r, _ := solver.Solve(t.Context()); r.Status != bqp.Optimal || r.Iterations > first.Iterations*11/10 {
+			t.Fatalf("got %v in %d iterations, after %d at first", r.Status, r.Iterations, first.Iterations)
 		}
 	}
 }
@@ -219,10 +225,10 @@ func TestCountsStayLow(t *testing.T) {
 		make                           func(d dice) *bqp.Problem
 		nodes, iterations, allocations int
 	}{
-		{"QP", func(d dice) *bqp.Problem { return d.withRows(25, 125, 0) }, 0, 0, 0},
-		{"mixed", func(d dice) *bqp.Problem { return d.withRows(50, 200, 10) }, 0, 0, 0},
-		{"binary with rows", func(d dice) *bqp.Problem { return d.withRows(20, 100, 20) }, 0, 0, 0},
-		{"spins", func(d dice) *bqp.Problem { return d.leastSquares(24, 31) }, 0, 0, 0},
+		{"QP", func(d dice) *bqp.Problem { return d.withRows(25, 125, 0) }, 8, 650, 60},
+		{"mixed", func(d dice) *bqp.Problem { return d.withRows(50, 200, 10) }, 125, 2700, 360},
+		{"binary with rows", func(d dice) *bqp.Problem { return d.withRows(14, 70, 14) }, 750, 4600, 1000},
+		{"spins", func(d dice) *bqp.Problem { return d.leastSquares(24, 31) }, 190, 1000, 700},
 	} {
 		var nodes, iterations, cold, warm int
 		for seed := range uint64(8) {

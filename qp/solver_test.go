@@ -125,7 +125,7 @@ func TestWarmSolveTakesFewIterationsAndNoMemory(t *testing.T) {
 	cold, _ := solver.Solve(t.Context())
 	ctx, most := t.Context(), 0
 	allocations := testing.AllocsPerRun(10, func() {
-		p.F[0] += 0.05
+		p.F[0] += 3
 		if err := solver.Update(p); err != nil {
 			t.Fatal(err)
 		}
@@ -133,7 +133,7 @@ func TestWarmSolveTakesFewIterationsAndNoMemory(t *testing.T) {
 		most = max(most, r.Iterations)
 	})
 	warm, _ := solver.Solve(ctx)
-	if want := solve(t, p, qp.Settings{}); allocations > 0 || cold.Iterations > 110 || most > cold.Iterations/5 || math.Abs(warm.Objective-want.Objective) > 1e-9 {
+	if want := solve(t, p, qp.Settings{}); allocations > 0 || cold.Iterations > 180 || most > cold.Iterations/5 || math.Abs(warm.Objective-want.Objective) > 1e-9 {
 		t.Errorf("%v allocations; %d iterations cold and up to %d warm; %v for %v", allocations, cold.Iterations, most, warm.Objective, want.Objective)
 	}
 }

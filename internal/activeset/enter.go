@@ -12,6 +12,8 @@ const (
 	doubt = 1e-4
 	// dependence is that share at which the distance is taken for zero.
 	dependence = 1e-12
+	// The numbers of rows that go unchecked after a very small error, and after a small one.
+	longTrust, shortTrust = 7, 2
 )
 
 // project sets r to the weights with which the working set comes nearest to row
@@ -104,9 +106,36 @@ func (s *Solver) enter(i int, excess float64) bool {
 		side = 0
 	}
 	w.step[w.size()] = sign * raised
+	if s.trusted--; s.trusted < 0 {
+		delta = s.straighten(i, delta)
+	}
 	s.activate(i, delta, sign*raised, side, bound-s.offset[i])
 	kernel.AddMulRowsT(s.p, -1, &s.m, w.index, w.step)
 	return true
+}
+
+// straighten refines r and delta once before they make a row of the factor. As in
+// classical Gram–Schmidt, each new row would otherwise magnify the errors of the
+// old ones. The size of the correction says how many rows can next go without.
+func (s *Solver) straighten(i int, delta float64) float64 {
+	w := &s.set
+	copy(s.z, s.m.Row(i))
+	kernel.AddMulRowsT(s.z, -1, &s.m, w.index, w.r)
+	kernel.MulRows(w.g, &s.m, w.index, s.z)
+	skew, square := w.addSolve(w.r, w.g), kernel.Dot(s.z, s.z)
+	s.Work += float64(6 * w.size() * len(s.p))
+	switch {
+	case skew < 1e-26*square:
+		s.trusted = longTrust
+	case skew < 1e-22*square:
+		s.trusted = shortTrust
+	default:
+		s.trusted = 0
+	}
+	if skew > square/2 {
+		return delta
+	}
+	return square - skew
 }
 
 // activate appends constraint i to the working set, after project.

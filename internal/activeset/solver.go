@@ -50,6 +50,8 @@ type Solver struct {
 	value float64
 	// adrift says that p no longer belongs to the multipliers.
 	adrift bool
+	// trusted is the number of rows that may yet enter the factor unchecked.
+	trusted int
 	// strict says that even a slight infeasibility is to be reported.
 	strict bool
 	// z is a scratch vector of the length of p.
@@ -96,7 +98,7 @@ func (s *Solver) begin() {
 	for _, i := range s.eliminated {
 		s.search.role[i] = eliminated
 	}
-	s.resetFrame()
+	s.Forget()
 }
 
 // Share makes s a solver of p on the factors of other, which it only reads. The
@@ -123,6 +125,7 @@ func (s *Solver) Update() bool {
 // Forget empties the working set, so that the next solve goes as a first one would.
 func (s *Solver) Forget() {
 	s.emptySet()
+	s.trusted = 2 * longTrust
 	s.resetFrame()
 }
 
