@@ -6,6 +6,7 @@ import (
 	"example.com/bqp/internal/escalate"
 	"example.com/bqp/internal/relax"
 	"example.com/bqp/internal/search"
+	"example.com/bqp/internal/status"
 )
 
 // skipsQP reports whether the search of the core has no use for the QP relaxation, whose
@@ -16,8 +17,8 @@ func (s *Solver) skipsQP() bool {
 }
 
 // qpOptions returns the options of a QP relaxation.
-func (s *Solver) qpOptions() relax.Options {
-	return relax.Options{Method: s.settings.Method, NoPropagation: s.settings.NoPreprocess, NoShift: s.settings.Relaxation == QPRelaxation}
+func (s *Solver) qpOptions(watch status.Watch) relax.Options {
+	return relax.Options{Watch: watch, Method: s.settings.Method, NoPropagation: s.settings.NoPreprocess, NoShift: s.settings.Relaxation == QPRelaxation}
 }
 
 // settle searches s.core, whose items o describes, with the relaxation that the settings ask for.
@@ -55,7 +56,7 @@ func (s *Solver) settle(o *search.Options, r *Result) search.Result {
 
 // climb returns the search that takes over from the QP relaxation, or nil if none is better.
 func (s *Solver) climb(o *search.Options, first search.Result, root float64) *escalate.Ladder {
-	l := &escalate.Ladder{Problem: s.core, Items: &s.relaxation.Items, Options: o, QP: s.qpOptions(), Tree: &s.tree}
+	l := &escalate.Ladder{Problem: s.core, Items: &s.relaxation.Items, Options: o, QP: s.qpOptions(o.Watch), Tree: &s.tree}
 	switch s.settings.Relaxation {
 	case SDPRelaxation:
 		l.Mode = escalate.Diagonal

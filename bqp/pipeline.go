@@ -75,7 +75,10 @@ func (s *Solver) search(watch status.Watch, r *Result, workLimit float64) error 
 	if s.core.N == 0 {
 		found = s.closedCore(watch)
 	} else {
-		if err := s.prepare(r); err != nil {
+		if err := s.prepare(watch, r); err != nil {
+			if r.Status = watch.Check(); r.Status.Stopped() {
+				return nil // and the test of convexity was cut short
+			}
 			return err
 		}
 		switch o := s.searchOptions(watch, r); {
@@ -107,14 +110,14 @@ func (s *Solver) closedCore(watch status.Watch) search.Result {
 
 // prepare makes the relaxation that of the core. If the search will not use it, it
 // gets only the items, and s.factored is false.
-func (s *Solver) prepare(r *Result) error {
+func (s *Solver) prepare(watch status.Watch, r *Result) error {
 	if s.skipsQP() {
 		s.relaxation.Items.Reset(s.core)
 		s.factored = false
 		return nil
 	}
 	if !s.factored || !s.relaxation.Update(s.core) {
-		s.curvature = s.relaxation.Reset(s.core, s.qpOptions())
+		s.curvature = s.relaxation.Reset(s.core, s.qpOptions(watch))
 		if s.factored = s.curvature.Convex(); !s.factored {
 			return s.notConvex(s.original(s.curvature.Culprit))
 		}

@@ -183,8 +183,7 @@ func (s *Solver) explain(watch status.Watch, r *Result) {
 			nearest.H.Set(j, j, 1)
 		}
 		var solver qpsolve.Solver
-		solver.Reset(&nearest, qpsolve.Auto, true)
-		if solver.Solve(qpsolve.Limits{Cutoff: math.Inf(1), Watch: watch}) != Infeasible {
+		if !solver.Reset(&nearest, qpsolve.Auto, true, watch) || solver.Solve(qpsolve.Limits{Cutoff: math.Inf(1), Watch: watch}) != Infeasible {
 			return
 		}
 		copy(t.y, solver.Y)

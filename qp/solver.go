@@ -42,7 +42,9 @@ type Solver struct {
 func Solve(ctx context.Context, p *Problem, settings Settings) (Result, error) {
 	var s Solver
 	watch := status.NewWatch(ctx, settings.TimeLimit)
-	if err := s.reset(p, settings, true); err != nil {
+	if err := s.reset(p, settings, true, watch); errors.Is(err, ErrNotConvex) && watch.Check().Stopped() {
+		return Result{Status: watch.Check(), Objective: math.NaN(), Bound: math.Inf(-1)}, nil
+	} else if err != nil {
 		return Result{}, err
 	}
 	return s.solve(watch), nil
@@ -59,11 +61,13 @@ func NewSolver(p *Problem, settings Settings) (*Solver, error) {
 
 // Reset makes s a solver for another problem, of any size, and keeps its memory.
 // The zero Solver may be Reset.
-func (s *Solver) Reset(p *Problem, settings Settings) error { return s.reset(p, settings, false) }
+func (s *Solver) Reset(p *Problem, settings Settings) error {
+	return s.reset(p, settings, false, status.Watch{})
+}
 
 var errNoProblem = errors.New("there is no problem to solve")
 
-func (s *Solver) reset(p *Problem, settings Settings, once bool) error {
+func (s *Solver) reset(p *Problem, settings Settings, once bool, watch status.Watch) error {
 	s.settings, s.ready, s.warnings = settings, false, nil
 	if p == nil {
 		return errNoProblem
@@ -77,7 +81,7 @@ func (s *Solver) reset(p *Problem, settings Settings, once bool) error {
 	if err := s.loader.Load((*convex.Input)(p), false); err != nil {
 		return err
 	}
-	if !s.core.Reset(&s.loader.Problem, settings.Method, once) {
+	if !s.core.Reset(&s.loader.Problem, settings.Method, once, watch) {
 		return fmt.Errorf("%w: H has negative curvature in variable %d", ErrNotConvex, s.core.Curvature.Culprit)
 	}
 	if s.core.Curvature.Lift > 0 {

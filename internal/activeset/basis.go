@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"example.com/bqp/internal/convex"
-	"example.com/bqp/internal/dense"
 	"example.com/bqp/internal/kernel"
 )
 
@@ -52,11 +51,7 @@ func (s *Solver) Factor(p *convex.Problem) bool {
 	for j, square := range s.norm[:p.N] {
 		s.condition = max(s.condition, square*p.H.At(j, j))
 	}
-	if !(s.condition < worstCondition) {
-		return false
-	}
-	s.completeBasis()
-	return true
+	return s.condition < worstCondition && s.completeBasis()
 }
 
 // FactorWithRidge is Factor for a semidefinite H, or one that becomes so when
@@ -68,11 +63,7 @@ func (s *Solver) FactorWithRidge(p *convex.Problem, share, lift float64) bool {
 	for j, scale := range s.ridge {
 		s.ridge[j] = share*scale + 2*lift*max(0, p.H.At(j, j))
 	}
-	if !s.invert(0) {
-		return false
-	}
-	s.completeBasis()
-	return true
+	return s.invert(0) && s.completeBasis()
 }
 
 // invert sets the first rows of M to W. The working set's matrix is the scratch.
@@ -84,16 +75,14 @@ func (s *Solver) invert(tol float64) bool {
 	for j, ridge := range s.ridge {
 		u.Row(j)[j] += ridge
 	}
-	if !dense.Cholesky(u, tol) {
-		return false
-	}
-	dense.InvertUpper(s.m.View(0, 0, p.N, p.N), u)
-	return true
+	return s.Setup.Cholesky(u, tol) && s.Setup.InvertUpper(s.m.View(0, 0, p.N, p.N), u)
 }
 
-func (s *Solver) completeBasis() {
+func (s *Solver) completeBasis() bool {
 	p := s.problem
-	dense.AddMulUpper(s.m.View(p.N, 0, p.M, p.N), p.A, s.m.View(0, 0, p.N, p.N))
+	if !s.Setup.AddMulUpper(s.m.View(p.N, 0, p.M, p.N), p.A, s.m.View(0, 0, p.N, p.N)) {
+		return false
+	}
 	kernel.RowSquares(s.norm, s.m)
 	s.length = s.norm
 	s.eliminate()
@@ -104,6 +93,7 @@ func (s *Solver) completeBasis() {
 		}
 	}
 	s.begin()
+	return true
 }
 
 // curvatureScales sets dst[j] to a curvature that would be ordinary for variable

@@ -31,6 +31,9 @@ func (s *Solver) eliminate() {
 	}
 	whole, rows := s.m, kernel.Take[int32](&s.arena, count)[:0]
 	for i := p.N; i < p.N+p.M; i++ {
+		if s.Setup.Watch.Check().Stopped() { // the rest may as well be carried
+			break
+		}
 		row := s.m.Row(i)
 		if square := kernel.Dot(row, row); p.Lower[i] == p.Upper[i] && square > 1e-10*s.norm[i] {
 			s.reflect(i, math.Sqrt(square))

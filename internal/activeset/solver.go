@@ -25,6 +25,7 @@ import (
 	"math"
 
 	"example.com/bqp/internal/convex"
+	"example.com/bqp/internal/dense"
 	"example.com/bqp/internal/kernel"
 	"example.com/bqp/internal/status"
 )
@@ -38,6 +39,8 @@ type Solver struct {
 	Checker convex.Checker
 	// Work is a rough count of the last call's flops.
 	Work float64
+	// Setup may cut a factorisation short, which then fails.
+	Setup dense.Watched
 
 	problem *convex.Problem
 	basis

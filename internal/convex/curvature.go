@@ -22,6 +22,8 @@ func (c Curvature) Convex() bool { return !math.IsInf(c.Lift, 1) }
 
 // Gauge measures curvature. The zero value is ready, and keeps its memory.
 type Gauge struct {
+	// Watched may cut a measurement short, which is then void.
+	dense.Watched
 	coupling []float64
 	coupled  []int
 	scratch  kernel.Matrix
@@ -61,6 +63,9 @@ func (g *Gauge) Measure(h kernel.Matrix, variables []int) Curvature {
 			return Curvature{Lift: lift}
 		}
 	}
+	if g.Watch.Check().Stopped() {
+		return Curvature{Lift: math.Inf(1)}
+	}
 	// The first leading block that is not definite ends in a culprit.
 	good, bad := 1, len(g.coupled)
 	for bad-good > 1 {
@@ -80,7 +85,7 @@ func (g *Gauge) definite(h kernel.Matrix, count int, lift, dust float64) bool {
 	for a := range count {
 		g.scratch.Set(a, a, g.scratch.At(a, a)*(1+lift)+dust)
 	}
-	return dense.Cholesky(g.scratch, 0)
+	return g.Cholesky(g.scratch, 0)
 }
 
 // Gather makes dst the upper triangle of H in the variables listed, in any order.

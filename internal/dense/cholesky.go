@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"example.com/bqp/internal/kernel"
+	"example.com/bqp/internal/status"
 )
 
 // band is the number of rows that one matrix product brings up to date.
@@ -14,10 +15,26 @@ const band = 16
 // Cholesky overwrites the upper triangle of a with U, where A = UᵀU, and
 // zeroes the rest. It fails, leaving a spoilt, at a pivot that is not above
 // tol times the diagonal entry it came from. It costs n³/3 flops.
-func Cholesky(a kernel.Matrix, tol float64) bool {
+func Cholesky(a kernel.Matrix, tol float64) bool { return Watched{}.Cholesky(a, tol) }
+
+// InvertUpper sets dst to the inverse of the upper triangular u.
+func InvertUpper(dst, u kernel.Matrix) { Watched{}.InvertUpper(dst, u) }
+
+// Watched has the operations that take long on a large matrix. Each gives up, and
+// returns false, when the watch says stop.
+type Watched struct{ Watch status.Watch }
+
+// stopped looks at the watch, if work of the given order is worth the look.
+func (w Watched) stopped(order int) bool { return order > 400 && w.Watch.Check() != status.Unsolved }
+
+// Cholesky is the function of that name.
+func (w Watched) Cholesky(a kernel.Matrix, tol float64) bool {
 	n := a.Rows
 	var least [band]float64
 	for top := 0; top < n; top += band {
+		if w.stopped(n) {
+			return false
+		}
 		rows := min(band, n-top)
 		for i := range rows {
 			least[i] = max(0, tol*a.At(top+i, top+i))
@@ -39,21 +56,28 @@ func Cholesky(a kernel.Matrix, tol float64) bool {
 }
 
 // AddMulUpper adds A·U to C, for an upper triangular U that holds its zeros.
-func AddMulUpper(c, a, u kernel.Matrix) {
+func (w Watched) AddMulUpper(c, a, u kernel.Matrix) bool {
 	const strip = 32
 	for left := 0; left < u.Cols; left += strip {
+		if w.stopped(c.Rows) {
+			return false
+		}
 		right := min(left+strip, u.Cols)
 		kernel.AddMul(c.View(0, left, c.Rows, right-left), 1, a.View(0, 0, a.Rows, right), u.View(0, left, right, right-left))
 	}
+	return true
 }
 
-// InvertUpper sets dst to the inverse of the upper triangular u.
-func InvertUpper(dst, u kernel.Matrix) {
+// InvertUpper is the function of that name.
+func (w Watched) InvertUpper(dst, u kernel.Matrix) bool {
 	dst.Zero()
 	n := u.Rows
 	for top := (n+band-1)/band*band - band; top >= 0; top -= band {
 		end := min(top+band, n)
-		AddMulUpper(dst.View(top, end, end-top, n-end), u.View(top, end, end-top, n-end), dst.View(end, end, n-end, n-end))
+		if w.stopped(n) {
+			return false
+		}
+		w.AddMulUpper(dst.View(top, end, end-top, n-end), u.View(top, end, end-top, n-end), dst.View(end, end, n-end, n-end))
 		for i := end - 1; i >= top; i-- {
 			row, below := dst.Row(i)[top:], dst.View(i+1, top, end-i-1, n-top)
 			inverse := 1 / u.At(i, i)
@@ -62,6 +86,7 @@ func InvertUpper(dst, u kernel.Matrix) {
 			kernel.Scale(row, -inverse, row)
 		}
 	}
+	return true
 }
 
 // SolveUpper overwrites x with U⁻¹x.

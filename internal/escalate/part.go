@@ -1,6 +1,7 @@
 package escalate
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -144,7 +145,7 @@ func (p *part) runQP(workLimit float64, extend func(search.Result, float64) bool
 	var q relax.QP
 	options := p.ladder.QP
 	if options.Shift = p.shift; !q.Reset(p.problem, options).Convex() {
-		return status.NumericalFailure
+		return cmp.Or(options.Watch.Check(), status.NumericalFailure)
 	}
 	return p.run(&q, p.options(workLimit), nil, extend)
 }

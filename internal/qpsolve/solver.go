@@ -69,14 +69,22 @@ func (s *Solver) rarely() *rarely {
 }
 
 // Reset prepares for p, which it keeps and never writes to. Once says that there
-// will be no warm start to gain from. It returns false if H is not convex.
-func (s *Solver) Reset(p *convex.Problem, method Method, once bool) bool {
+// will be no warm start to gain from. It returns false if H is not convex,
+// or if the watch has stopped the work.
+func (s *Solver) Reset(p *convex.Problem, method Method, once bool, watch status.Watch) bool {
+	s.Active.Setup.Watch = watch
+	defer func() { s.Active.Setup.Watch = status.Watch{} }()
 	s.problem, s.method, s.Curvature = p, method, convex.Curvature{}
 	s.interiorFirst = method == InteriorPoint || (method == Auto && once && s.interiorIsCheaper())
 	if s.factored = !s.interiorFirst && s.Active.Factor(p); s.factored {
 		return true
 	}
+	if watch.Check().Stopped() {
+		s.Curvature.Lift = math.Inf(1)
+		return false
+	}
 	r := s.rarely()
+	r.gauge.Watch = watch
 	r.variables = kernel.Resize(r.variables, p.N)
 	for j := range r.variables {
 		r.variables[j] = j
@@ -85,7 +93,7 @@ func (s *Solver) Reset(p *convex.Problem, method Method, once bool) bool {
 		return false
 	}
 	s.factored = !s.interiorFirst && s.Active.FactorWithRidge(p, activeset.UsualRidge, s.Curvature.Lift)
-	return true
+	return s.factored || s.interiorFirst || !watch.Check().Stopped()
 }
 
 // interiorIsCheaper compares the methods on a problem that is large and sparse.
@@ -187,7 +195,7 @@ func (s *Solver) orWithFaintRidge(outcome status.Status, limits Limits) status.S
 		return outcome
 	}
 	faint := &s.rarely().faint
-	if !faint.FactorWithRidge(s.problem, activeset.FaintRidge, s.Curvature.Lift) {
+	if faint.Setup.Watch = limits.Watch; !faint.FactorWithRidge(s.problem, activeset.FaintRidge, s.Curvature.Lift) {
 		return outcome
 	}
 	outcome = faint.Solve(limits)

@@ -16,7 +16,7 @@ func (q *QP) Bound(n *search.Node) (outcome status.Status) {
 	} else {
 		outcome = q.solve(n)
 	}
-	if n.Depth == 0 && outcome == status.Optimal {
+	if q.solved++; outcome == status.Optimal {
 		q.guess(n)
 	}
 	return outcome

@@ -17,6 +17,12 @@ type answer struct {
 
 // Complete holds the items at whole values and solves for the real variables.
 func (q *QP) Complete(c *search.Completion) status.Status {
+	if q.rounded && q.Reals > 0 && q.solver.Warm() { // the node's children still need its working set
+		saved := &q.rarely().beforeGuess
+		q.solver.Active.Save(saved)
+		defer q.solver.Active.Restore(saved)
+	}
+	q.rounded = false
 	unbounded := q.rare != nil && len(q.rare.ray) > 0
 	limits := qpsolve.Limits{Cutoff: c.Cutoff, Watch: c.Watch}
 	if unbounded {

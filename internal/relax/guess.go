@@ -7,14 +7,27 @@ import (
 	"example.com/bqp/internal/search"
 )
 
-// guess rounds the root's solution and improves it one step at a time, if the
-// problem has neither rows nor real variables to stand in the way.
+// longDive is the number of items from which a dive takes long enough for rounding
+// to be worth a try first, and the number of nodes between two tries.
+const longDive = 48
+
+// guess offers the node's rounded solution for an early incumbent.
 func (q *QP) guess(n *search.Node) {
-	p := q.core.Problem
-	if p.M > 0 || q.Reals > 0 {
-		return
+	switch {
+	case q.core.M == 0 && q.Reals == 0:
+		if n.Guessed = n.Depth == 0; n.Guessed {
+			q.descend(n)
+		}
+	case len(n.Guess) >= longDive && q.solved%longDive == 1 && math.IsInf(n.Cutoff, 1):
+		copy(n.Guess, n.Values)
+		n.Guessed, q.rounded = true, true
 	}
-	r := q.rarely()
+}
+
+// descend rounds the node's solution and improves it one step at a time, in a
+// problem that has neither rows nor real variables to stand in the way.
+func (q *QP) descend(n *search.Node) {
+	p, r := q.core.Problem, q.rarely()
 	r.gradient = kernel.Resize(r.gradient, 2*p.N)
 	x, gradient := r.gradient[:p.N], r.gradient[p.N:]
 	copy(x, p.Lower)
@@ -46,5 +59,4 @@ func (q *QP) guess(n *search.Node) {
 		}
 		kernel.Axpy(move, p.H.Row(j)[j:], gradient[j:])
 	}
-	n.Guessed = true
 }

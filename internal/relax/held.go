@@ -1,6 +1,7 @@
 package relax
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -54,8 +55,8 @@ func (h *Held) Solve(p *convex.Problem, method qpsolve.Method, watch status.Watc
 	}
 	if !fresh {
 		h.solver.Update()
-	} else if h.known = h.solver.Reset(&h.inner, method, true); !h.known {
-		return status.NumericalFailure
+	} else if h.known = h.solver.Reset(&h.inner, method, true, watch); !h.known {
+		return cmp.Or(watch.Check(), status.NumericalFailure)
 	}
 	outcome := h.solver.Solve(qpsolve.Limits{Cutoff: math.Inf(1), Watch: watch})
 	h.Iterations, h.Work = h.solver.Iterations, h.solver.Work

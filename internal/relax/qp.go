@@ -10,6 +10,7 @@ import (
 	"example.com/bqp/internal/kernel"
 	"example.com/bqp/internal/qpsolve"
 	"example.com/bqp/internal/search"
+	"example.com/bqp/internal/status"
 )
 
 // Options control a QP.
@@ -23,6 +24,8 @@ type Options struct {
 	NoShift bool
 	// NoPropagation keeps the rows and the fixing rule from narrowing the nodes.
 	NoPropagation bool
+	// Watch may cut a Reset short, which then reports a curvature that is not convex.
+	Watch status.Watch
 }
 
 // QP is a search.Relaxation that drops integrality, after shifting the diagonal.
@@ -37,8 +40,11 @@ type QP struct {
 	vectors      []float64
 
 	narrowing
-	narrowed  []float64
-	best      answer
+	narrowed []float64
+	best     answer
+	// solved counts the nodes, and rounded says that the next completion is a guess.
+	solved    int
+	rounded   bool
 	certified bool
 	rare      *rarely
 	forks     []*QP
@@ -69,8 +75,9 @@ type rarely struct {
 	gauge   convex.Gauge
 	checker convex.Checker
 	// ray is a direction in which the root is unbounded, once one is known.
-	ray      []float64
-	gradient []float64
+	ray         []float64
+	beforeGuess activeset.Snapshot
+	gradient    []float64
 }
 
 func (q *QP) rarely() *rarely {
@@ -101,8 +108,8 @@ func (q *QP) Reset(m convex.Mixed, o Options) convex.Curvature {
 		return q.solver.Curvature
 	}
 	r := q.rarely()
-	r.shift = kernel.Resize(r.shift, m.N)
-	if r.shifter.find(r.shift, m.Problem, m.TwoValued) && q.try(r.shift) {
+	r.shift, r.shifter.Watch, r.gauge.Watch = kernel.Resize(r.shift, m.N), o.Watch, o.Watch
+	if !o.Watch.Check().Stopped() && r.shifter.find(r.shift, m.Problem, m.TwoValued) && q.try(r.shift) {
 		return q.solver.Curvature
 	}
 	return q.resetNotConvex()
@@ -111,6 +118,10 @@ func (q *QP) Reset(m convex.Mixed, o Options) convex.Curvature {
 // resetNotConvex goes on where the two-valued variables cannot make H convex.
 func (q *QP) resetNotConvex() convex.Curvature {
 	m, r := q.core, q.rarely()
+	stopped := convex.Curvature{Lift: math.Inf(1)}
+	if q.options.Watch.Check().Stopped() {
+		return stopped
+	}
 	bounded := func(j int) bool {
 		return m.Lower[j] == m.Upper[j] || (m.Kinds[j] != convex.Real && m.Upper[j]-m.Lower[j] <= math.MaxFloat64)
 	}
@@ -129,6 +140,9 @@ func (q *QP) resetNotConvex() convex.Curvature {
 		r.shift[j] = min(d, 0)
 	}
 	if q.Blind = !q.wide || !q.try(r.shift); q.Blind {
+		if q.options.Watch.Check().Stopped() {
+			return stopped
+		}
 		q.work, q.shift, q.wide = *m.Problem, nil, false
 		q.loadVectors()
 	}
@@ -153,7 +167,7 @@ func (q *QP) try(shift []float64) bool {
 		q.solver.Curvature = convex.Curvature{}
 		return true
 	}
-	return q.solver.Reset(&q.work, q.options.Method, len(q.Constraint) == 0)
+	return !q.options.Watch.Check().Stopped() && q.solver.Reset(&q.work, q.options.Method, len(q.Constraint) == 0, q.options.Watch)
 }
 
 // loadVectors gives work the vectors of the root.
@@ -170,7 +184,7 @@ func (q *QP) loadVectors() {
 	q.lower, q.upper = take(q.Lower, items), take(q.Upper, items)
 	q.best = answer{objective: math.Inf(1), x: take(nil, n), y: take(nil, all)}
 	q.shiftObjective()
-	if q.forked = 0; q.rare != nil {
+	if q.forked, q.solved = 0, 0; q.rare != nil {
 		q.rare.ray = q.rare.ray[:0]
 	}
 }

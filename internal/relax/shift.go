@@ -25,6 +25,7 @@ const margin = 1e-6
 
 // shifter finds a uniform shift. The zero value is ready.
 type shifter struct {
+	dense.Watched
 	shifted, others       []int
 	schur, factor, spare  kernel.Matrix
 	coupling, transformed kernel.Matrix
@@ -111,11 +112,13 @@ func (s *shifter) complement(p *convex.Problem) bool {
 	for a := range r {
 		s.factor.Set(a, a, s.factor.At(a, a)*(1+1e-12))
 	}
-	if !dense.Cholesky(s.factor, 0) {
+	if !s.Cholesky(s.factor, 0) {
 		return false
 	}
 	s.spare.Reshape(r, r)
-	dense.InvertUpper(s.spare, s.factor)
+	if !s.InvertUpper(s.spare, s.factor) {
+		return false
+	}
 	s.transformed.Reshape(r, q)
 	s.transformed.Zero()
 	kernel.AddMulT(s.transformed, 1, s.spare, s.coupling)
@@ -138,7 +141,7 @@ func (s *shifter) definiteBelow(value float64) bool {
 	for k := range s.factor.Rows {
 		s.factor.Row(k)[k] -= value
 	}
-	return dense.Cholesky(s.factor, 1e-14)
+	return s.Cholesky(s.factor, 1e-14)
 }
 
 // leastEigenvalue returns a number that is proved to be below every eigenvalue of
@@ -150,14 +153,16 @@ func (s *shifter) leastEigenvalue(size float64) float64 {
 		for gap := 1e-12*size - 0.01*estimate + 1e-300; ; gap *= 8 {
 			if floor = estimate - gap; s.definiteBelow(floor) {
 				break
-			} else if !(gap < 1e300) {
+			} else if !(gap < 1e300) || s.Watch.Check().Stopped() {
 				return math.NaN()
 			}
 		}
 	}
 	// Lanczos converges fast on the inverse, where the eigenvalue sought is the largest.
 	s.spare.Reshape(q, q)
-	dense.InvertUpper(s.spare, s.factor)
+	if !s.InvertUpper(s.spare, s.factor) {
+		return math.NaN()
+	}
 	s.scratch = kernel.Resize(s.scratch, q)
 	rise := -1 / s.lanczos.Least(q, 6+q/16, func(dst, x []float64) {
 		clear(s.scratch)
@@ -165,6 +170,9 @@ func (s *shifter) leastEigenvalue(size float64) float64 {
 		kernel.MulVec(dst, s.spare, s.scratch)
 	})
 	for _, share := range [...]float64{0.999, 0.97, 0.6} {
+		if s.Watch.Check().Stopped() {
+			break
+		}
 		if s.definiteBelow(floor + share*rise) {
 			return floor + share*rise
 		}
