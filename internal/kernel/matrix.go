@@ -12,16 +12,16 @@ func NewMatrix(rows, cols int) Matrix {
 }
 
 // Row returns row i, without copying.
-func (m Matrix) Row(i int) []float64 { return m.Data[i*m.Stride:][:m.Cols] }
+func (m *Matrix) Row(i int) []float64 { return m.Data[i*m.Stride:][:m.Cols] }
 
 // At returns entry (i, j).
-func (m Matrix) At(i, j int) float64 { return m.Data[i*m.Stride+j] }
+func (m *Matrix) At(i, j int) float64 { return m.Data[i*m.Stride+j] }
 
 // Set sets entry (i, j).
-func (m Matrix) Set(i, j int, v float64) { m.Data[i*m.Stride+j] = v }
+func (m *Matrix) Set(i, j int, v float64) { m.Data[i*m.Stride+j] = v }
 
 // View returns the rows×cols block whose first entry is (i, j), without copying.
-func (m Matrix) View(i, j, rows, cols int) Matrix {
+func (m *Matrix) View(i, j, rows, cols int) Matrix {
 	if rows == 0 || cols == 0 {
 		return Matrix{Rows: rows, Cols: cols}
 	}
