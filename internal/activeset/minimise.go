@@ -19,7 +19,7 @@ const (
 
 // minimise solves the least-distance problem from the present working set.
 func (s *Solver) minimise() status.Status {
-	s.search.slack = firstSlack
+	s.search.slack, s.search.shortlist.count = firstSlack, 0
 	s.watchWaived()
 	s.rebind()
 	guard := cycleGuard{due: s.Iterations + s.period(), value: math.Inf(-1)}

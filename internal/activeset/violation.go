@@ -25,7 +25,8 @@ type violationSearch struct {
 	place, member []int32
 	role          []int8
 	// first lists constraints to try before the screen: equalities, and so branches.
-	first []int32
+	first     []int32
+	shortlist shortlist
 	// slack is the share of ‖row‖·‖p‖ by which a constraint may be violated.
 	slack     float64
 	anyWaived bool
@@ -138,6 +139,14 @@ func (s *Solver) mostViolated(radius float64) (worst int, excess float64) {
 			}
 		}
 	}
+	if v.shortlist.count > 0 {
+		if worst = s.fromShortlist(); worst >= 0 {
+			if excess = s.violation(worst, radius); excess != 0 {
+				return worst, excess
+			}
+		}
+		v.shortlist.count = 0
+	}
 	if len(v.member) == 0 {
 		return -1, 0
 	}
@@ -153,6 +162,7 @@ func (s *Solver) mostViolated(radius float64) (worst int, excess float64) {
 	} else if most > noise {
 		worst = int(v.member[slot/group])*group + slot%group
 		if excess = s.violation(worst, radius); excess != 0 {
+			v.drawUp(slot)
 			return worst, excess
 		}
 	}
