@@ -2,7 +2,6 @@ package boxqp
 
 import (
 	"math"
-
 )
 
 // narrow gives variable i a smaller range, in the tableau and in the node.
