@@ -255,3 +255,17 @@ func TestCountsStayLow(t *testing.T) {
 		}
 	}
 }
+
+// A variable is at a bound with a multiplier that is zero but for rounding.
+func TestDegenerateMultiplierFixesOnTheRightSide(t *testing.T) {
+	d := newDice(46180)
+	p := d.smallProblem()
+	status, optimum := enumerate(p)
+	r := mustSolve(t, p, bqp.Settings{
+		NoPreprocess: true, Order: bqp.BestFirst, Branching: bqp.MostFractional,
+		Priority: []int{2, 1, 2, 0}, Start: []float64{math.NaN(), -1, 1, -1},
+	})
+	if err := compare(p, &r, status, optimum, 1); err != nil {
+		t.Error(err)
+	}
+}

@@ -137,3 +137,13 @@ func TestWarmSolveTakesFewIterationsAndNoMemory(t *testing.T) {
 		t.Errorf("%v allocations; %d iterations cold and up to %d warm; %v for %v", allocations, cold.Iterations, most, warm.Objective, want.Objective)
 	}
 }
+
+// The second cost is 1e-13 of the first, but its variable can go a long way.
+func TestSmallCostIsNotTakenForNoise(t *testing.T) {
+	p := &qp.Problem{F: []float64{1e7, -1e-6}, Lb: []float64{0, 0}, Ub: []float64{1e-6, 1e6}}
+	for _, method := range []qp.Method{qp.ActiveSet, qp.InteriorPoint} {
+		if r := solve(t, p, qp.Settings{Method: method}); r.Status != qp.Optimal || math.Abs(r.Objective+1) > 1e-9 {
+			t.Errorf("method %d: got %+v", method, r)
+		}
+	}
+}

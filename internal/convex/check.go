@@ -245,8 +245,11 @@ func (c *Checker) stationary(p *Problem, y []float64) bool {
 		return false
 	}
 	for j, r := range c.gradient {
-		r = math.Abs(r)
-		if !(r <= stationarity*c.scale[j] || (r <= noise && r*c.reach[j] <= harmless)) {
+		travel := c.reach[j]
+		if math.Abs(p.F[j]) > 1e-4*noise { // a cost, however small, pays all the way to the bound
+			travel = math.Abs(p.Side(j, -r) - x[j])
+		}
+		if r = math.Abs(r); !(r <= stationarity*c.scale[j] || (r <= noise && r*travel <= harmless)) {
 			return false
 		}
 	}

@@ -121,14 +121,10 @@ func (q *QP) fixFromMultipliers(n *search.Node) {
 			continue
 		}
 		y, unit := multipliers[place], q.Unit[k]
-		if y == 0 || unit*(math.Abs(y)+0.499*unit*active.Stiffness(int(i))) < room {
-			continue
+		if unit*(math.Abs(y)+0.499*unit*active.Stiffness(int(i))) >= room {
+			// The value tells the side. A multiplier of next to nothing may have either sign.
+			n.Values[k] = math.Round(n.Values[k])
+			n.Lower[k], n.Upper[k] = n.Values[k], n.Values[k]
 		}
-		if y > 0 {
-			n.Lower[k] = n.Upper[k]
-		} else {
-			n.Upper[k] = n.Lower[k]
-		}
-		n.Values[k] = n.Lower[k]
 	}
 }
