@@ -38,6 +38,7 @@ type Checker struct {
 	// huge because x has run off along a flat direction. It is 0 for fixed
 	// variables, and held is |x| for those.
 	reach, held     []float64
+	floor           float64 // the least reach
 	gradient, scale []float64
 	weights         []float64
 	rows            []int32
@@ -101,7 +102,7 @@ func (c *Checker) Evaluate(p *Problem, x []float64) {
 	kernel.SymMulVec(c.Curvature, p.H, x)
 	c.Objective = 0.5*kernel.Dot(x, c.Curvature) + kernel.Dot(x, p.F) + p.Constant
 	most, ordinary := largest(x), 1e3
-	floor := 1e-3 * min(1, most+1e-3)
+	c.floor = 1e-3 * min(1, most+1e-3)
 	if most > ordinary {
 		ordinary *= p.extent()
 	}
@@ -109,7 +110,7 @@ func (c *Checker) Evaluate(p *Problem, x []float64) {
 		if p.Lower[j] == p.Upper[j] {
 			c.reach[j], c.held[j] = 0, math.Abs(v)
 		} else {
-			c.reach[j], c.held[j] = math.Abs(v)+floor, 0
+			c.reach[j], c.held[j] = math.Abs(v)+c.floor, 0
 			if c.reach[j] > ordinary {
 				c.reach[j] = ordinary + rounding/Feasibility*math.Abs(v)
 			}
@@ -189,119 +190,10 @@ func (c *Checker) combineSizes(p *Problem) {
 	}
 }
 
-// Optimal reports whether x and the multipliers y satisfy the KKT conditions of
-// p: feasibility, stationarity, and a duality gap of next to nothing. It sets
-// the multipliers itself where they are plain: for a fixed variable, and if the
-// objective is level.
-func (c *Checker) Optimal(p *Problem, x, y []float64) bool {
-	feasible := c.Feasible(p, x)
-	if c.stationary(p, y) && c.complementary(p, y) {
-		return feasible
-	}
-	for j, f := range p.F {
-		if c.Curvature[j]+f != 0 && p.Lower[j] < p.Upper[j] {
-			return false
-		}
-	}
-	clear(y) // the objective is level, so the multipliers were all noise
-	return c.stationary(p, y) && feasible
-}
-
-func (c *Checker) stationary(p *Problem, y []float64) bool {
-	c.combine(p, y)
-	plain := true
-	for j, rows := range c.gradient {
-		rest := rows + c.Curvature[j] + p.F[j]
-		if p.Lower[j] == p.Upper[j] {
-			y[j] = -rest
-		}
-		c.gradient[j] = rest + y[j]
-		size := math.Abs(rows) + math.Abs(c.Curvature[j]) + math.Abs(p.F[j]) + math.Abs(y[j])
-		plain = plain && math.Abs(c.gradient[j]) <= stationarity*size
-	}
-	c.Dual = largest(c.gradient)
-	// The terms of an objective may be far larger than their sum, and it is the sum that counts.
-	effect, bearable := kernel.AbsDot(c.gradient, c.reach), 10*stationarity*math.Abs(c.Objective)
-	if plain && effect <= bearable {
-		return true
-	}
-	// Terms may have cancelled, so weigh the residual against their sizes.
-	c.combineSizes(p)
-	for j := range c.scale {
-		row := p.H.Row(j)
-		c.scale[j] += math.Abs(p.F[j]) + math.Abs(y[j]) + kernel.AbsDot(row[j:], c.reach[j:]) + kernel.AbsDot(row[j:], c.held[j:])
-		kernel.AddAbs(c.reach[j]+c.held[j], row[j+1:], c.scale[j+1:])
-	}
-	// An entry whose own terms are all but zero may hold the noise of the others,
-	// so long as that cannot move the objective.
-	terms := kernel.AbsDot(c.scale, c.reach) + kernel.AbsDot(c.scale, c.held)
-	noise, harmless := 1e-12*largest(c.scale), 1e-9*terms
-	if effect > bearable+rounding*terms {
-		return false
-	}
-	// Nor may the residual be what brought the objective down, as on a ray.
-	x := c.Values[:p.N]
-	if math.Abs(kernel.Dot(c.gradient, x)) > harmless+1e-7*(math.Abs(kernel.Dot(p.F, x))+kernel.AbsDot(p.F, c.reach)+kernel.AbsDot(c.Curvature, c.reach)) {
-		return false
-	}
-	for j, r := range c.gradient {
-		travel := c.reach[j]
-		if math.Abs(p.F[j]) > 1e-4*noise { // a cost, however small, pays all the way to the bound
-			travel = math.Abs(p.Side(j, -r) - x[j])
-		}
-		if r = math.Abs(r); !(r <= stationarity*c.scale[j] || (r <= noise && r*travel <= harmless)) {
-			return false
-		}
-	}
-	return true
-}
-
-// complementary reports whether every multiplier belongs to a bound that holds.
-func (c *Checker) complementary(p *Problem, y []float64) bool {
-	gap := 0.0
-	for i, v := range c.Values {
-		if y[i] != 0 {
-			gap += math.Abs(y[i] * (p.Side(i, y[i]) - v))
-		}
-	}
-	allowed := stationarity * (kernel.AbsDot(c.Curvature, c.reach) + kernel.AbsDot(p.F, c.reach))
-	if gap <= allowed {
-		return true
-	}
-	// With large multipliers, the rounding of the rows alone leaves a gap.
-	for i := range c.Values {
-		if y[i] != 0 {
-			allowed += math.Abs(y[i]) * c.Tolerance(p, i) * 1e-4
-		}
-	}
-	return gap <= allowed+stationarity*0.1*math.Abs(c.Objective-p.Constant)
-}
-
 // Side returns the bound of constraint i that a multiplier of the given sign belongs to.
 func (p *Problem) Side(i int, sign float64) float64 {
 	if sign > 0 {
 		return p.Upper[i]
 	}
 	return p.Lower[i]
-}
-
-// LowerBound returns what the multipliers last given to Optimal prove about the
-// optimal value, whether or not they passed: the Lagrangian, less the most that
-// its gradient can gain within the bounds. It may be −Inf.
-func (c *Checker) LowerBound(p *Problem, y []float64) float64 {
-	bound := c.Objective
-	for i, v := range c.Values {
-		if y[i] != 0 {
-			bound += y[i] * (v - p.Side(i, y[i]))
-		}
-	}
-	for j, r := range c.gradient {
-		if r != 0 {
-			bound += r * (p.Side(j, -r) - c.Values[j])
-		}
-	}
-	if math.IsNaN(bound) {
-		return math.Inf(-1)
-	}
-	return bound
 }

@@ -89,7 +89,11 @@ func (h *Held) loadVectors(p *convex.Problem) bool {
 		h.sizes[j] = math.Abs(v)
 	}
 	for k, j := range h.free {
-		in.F[k], in.Lower[k], in.Upper[k] = p.F[j]+c.Curvature[j], p.Lower[j], p.Upper[j]
+		dust := 0.0
+		for i, size := range h.sizes {
+			dust += 1e-15 * size * math.Abs(p.H.At(min(i, j), max(i, j)))
+		}
+		in.F[k], in.Lower[k], in.Upper[k] = less(p.F[j], -c.Curvature[j], dust), p.Lower[j], p.Upper[j]
 	}
 	for i := range p.M {
 		value, dust := c.Values[p.N+i], 1e-15*kernel.AbsDot(p.A.Row(i), h.sizes)

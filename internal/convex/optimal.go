@@ -1,0 +1,119 @@
+package convex
+
+import (
+	"math"
+
+	"example.com/bqp/internal/kernel"
+)
+
+// Optimal reports whether x and the multipliers y satisfy the KKT conditions of
+// p: feasibility, stationarity, and a duality gap of next to nothing. It sets
+// the multipliers itself where they are plain: for a fixed variable, and if the
+// objective is level.
+func (c *Checker) Optimal(p *Problem, x, y []float64) bool {
+	feasible := c.Feasible(p, x)
+	if c.stationary(p, y) && c.complementary(p, y) {
+		return feasible
+	}
+	for j, f := range p.F {
+		if c.Curvature[j]+f != 0 && p.Lower[j] < p.Upper[j] {
+			return false
+		}
+	}
+	clear(y) // the objective is level, so the multipliers were all noise
+	return c.stationary(p, y) && feasible
+}
+
+// stationary sets gradient to that of the Lagrangian, and reports whether it is as good as zero.
+func (c *Checker) stationary(p *Problem, y []float64) bool {
+	c.combine(p, y)
+	plain := true
+	for j, rows := range c.gradient {
+		rest := rows + c.Curvature[j] + p.F[j]
+		if p.Lower[j] == p.Upper[j] {
+			y[j] = -rest
+		}
+		c.gradient[j] = rest + y[j]
+		size := math.Abs(rows) + math.Abs(c.Curvature[j]) + math.Abs(p.F[j]) + math.Abs(y[j])
+		plain = plain && math.Abs(c.gradient[j]) <= stationarity*size
+	}
+	c.Dual = largest(c.gradient)
+	return (plain && kernel.AbsDot(c.gradient, c.reach) <= c.bearable()) || c.stationaryByTerms(p, y)
+}
+
+// bearable returns how far the gradient's residual may move the objective. The
+// objective's terms may be far larger than their sum, and it is the sum that counts.
+func (c *Checker) bearable() float64 { return 10 * stationarity * math.Abs(c.Objective) }
+
+// stationaryByTerms weighs the gradient against the terms that have cancelled in it.
+func (c *Checker) stationaryByTerms(p *Problem, y []float64) bool {
+	c.combineSizes(p)
+	for j := range c.scale {
+		row := p.H.Row(j)
+		c.scale[j] += math.Abs(p.F[j]) + math.Abs(y[j]) + kernel.AbsDot(row[j:], c.reach[j:]) + kernel.AbsDot(row[j:], c.held[j:])
+		kernel.AddAbs(c.reach[j]+c.held[j], row[j+1:], c.scale[j+1:])
+	}
+	terms, most := kernel.AbsDot(c.scale, c.reach)+kernel.AbsDot(c.scale, c.held), largest(c.scale)
+	harmless, x := 1e-9*terms, c.Values[:p.N]
+	var effect, descent float64
+	for j, r := range c.gradient {
+		if c.scale[j] <= 1e-15*most && p.F[j] == 0 { // nothing here but the noise of other entries
+			continue
+		}
+		effect, descent = effect+math.Abs(r)*c.reach[j], descent+r*x[j]
+		// Some more noise may pass where it cannot move the objective. But a cost,
+		// however small, pays all the way to the bound.
+		travel := c.reach[j]
+		if math.Abs(p.F[j]) > 1e-16*most {
+			travel = math.Abs(p.Side(j, -r) - x[j])
+		}
+		if r = math.Abs(r); !(r <= stationarity*c.scale[j] || (r <= 1e-12*most && r*travel <= harmless)) {
+			return false
+		}
+	}
+	// Nor may the residual be what brought the objective down, as on a ray.
+	fall := math.Abs(kernel.Dot(p.F, x)) + kernel.AbsDot(p.F, c.reach) + kernel.AbsDot(c.Curvature, c.reach)
+	return effect <= c.bearable()+rounding*terms+1e-11*c.floor*kernel.AbsSum(c.scale) && math.Abs(descent) <= harmless+1e-7*fall
+}
+
+// complementary reports whether every multiplier belongs to a bound that holds.
+func (c *Checker) complementary(p *Problem, y []float64) bool {
+	gap := 0.0
+	for i, v := range c.Values {
+		if y[i] != 0 {
+			gap += math.Abs(y[i] * (p.Side(i, y[i]) - v))
+		}
+	}
+	allowed := stationarity * (kernel.AbsDot(c.Curvature, c.reach) + kernel.AbsDot(p.F, c.reach))
+	if gap <= allowed {
+		return true
+	}
+	// With large multipliers, the rounding of the rows alone leaves a gap.
+	for i := range c.Values {
+		if y[i] != 0 {
+			allowed += math.Abs(y[i]) * c.Tolerance(p, i) * 1e-4
+		}
+	}
+	return gap <= allowed+stationarity*0.1*math.Abs(c.Objective-p.Constant)
+}
+
+// LowerBound returns what the multipliers last given to Optimal prove about the
+// optimal value, whether or not they passed: the Lagrangian, less the most that
+// its gradient can gain within the bounds. It may be −Inf.
+func (c *Checker) LowerBound(p *Problem, y []float64) float64 {
+	bound := c.Objective
+	for i, v := range c.Values {
+		if y[i] != 0 {
+			bound += y[i] * (v - p.Side(i, y[i]))
+		}
+	}
+	for j, r := range c.gradient {
+		if r != 0 {
+			bound += r * (p.Side(j, -r) - c.Values[j])
+		}
+	}
+	if math.IsNaN(bound) {
+		return math.Inf(-1)
+	}
+	return bound
+}
