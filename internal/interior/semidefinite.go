@@ -1,0 +1,34 @@
+package interior
+
+import (
+	"math"
+
+	"example.com/bqp/internal/convex"
+	"example.com/bqp/internal/kernel"
+	"example.com/bqp/internal/status"
+)
+
+// Semidefinite reports whether a sparse factorisation shows H to be positive
+// semidefinite once its diagonal has grown by the given share. If it does not, or
+// the watch stops it, a convex.Gauge can say more.
+func (s *Solver) Semidefinite(h kernel.Matrix, lift float64, watch status.Watch) bool {
+	n := h.Rows
+	s.x, s.y, s.ray = zeroed(s.x, n), zeroed(s.y, n), zeroed(s.ray, n)
+	free := convex.Problem{N: n, H: h, F: s.x, Lower: s.y, Upper: s.ray}
+	for j := range n {
+		if free.Lower[j], free.Upper[j] = math.Inf(-1), math.Inf(1); h.At(j, j) < 0 {
+			return false
+		}
+	}
+	m, system := &s.model, &s.system
+	m.load(&free, optimum)
+	system.prepare(m)
+	for j, diagonal := range m.diagonal {
+		if index, _ := m.kkt.Row(j); diagonal == 0 && len(index) > 1 {
+			return false
+		}
+		system.guard[j] = max(lift*diagonal, 1e-300)
+	}
+	mended, stop := system.ldl.Factor(&m.kkt, system.shift, system.guard, watch)
+	return mended == 0 && stop == status.Unsolved
+}
