@@ -193,3 +193,18 @@ func TestChoosingAnORLibraryProblem(t *testing.T) {
 		t.Error("problem 3 of 2 was read")
 	}
 }
+
+// Damage to any one byte of a binary file gives a problem or an error that names the file.
+func TestDamagedBinaryFiles(t *testing.T) {
+	for _, name := range []string{"unpacked-struct.mat", "plain.npz"} {
+		data := []byte(testdata(t, name))
+		for k := range data {
+			flip := []byte{0xff, 0x01, 0x08}[k%3]
+			data[k] ^= flip
+			if _, _, err := read(name, string(data)); err != nil && !strings.HasPrefix(err.Error(), name+":") {
+				t.Errorf("byte %d: %v", k, err)
+			}
+			data[k] ^= flip
+		}
+	}
+}
