@@ -84,6 +84,9 @@ func (s *Solver) Reset(p *convex.Problem, method Method, once bool, watch status
 		return false
 	}
 	r := s.rarely()
+	if s.interiorFirst && r.interior.Semidefinite(p.H, 1e-11, watch) {
+		return true
+	}
 	r.gauge.Watch = watch
 	r.variables = kernel.Resize(r.variables, p.N)
 	for j := range r.variables {
@@ -99,7 +102,7 @@ func (s *Solver) Reset(p *convex.Problem, method Method, once bool, watch status
 // interiorIsCheaper compares the methods on a problem that is large and sparse.
 func (s *Solver) interiorIsCheaper() bool {
 	p := s.problem
-	if p.N < 100 || !sparse(p.H) || !sparse(p.A) {
+	if p.N < 100 || !sparse(p.H) || (!sparse(p.A) && 8*p.M > p.N) {
 		return false
 	}
 	n := float64(p.N)
