@@ -165,6 +165,7 @@ func TestWarmDetectorsDoNotAllocate(t *testing.T) {
 	rng := rand.New(rand.NewPCG(9, 10))
 	for _, c := range []Channel{
 		{Codes: must(Random.Codes(16, 0, 14, 1)), Sigma: 0.4},
+		{Codes: must(Random.Codes(40, 0, 18, 1)), Sigma: 0.4, Offsets: floats.Span(make([]float64, 18), 0, 34), Frame: 2},
 		{Codes: must(Random.Codes(16, 0, 4, 1)), Sigma: 0.4, Offsets: []float64{0, 3, 7, 9}, Frame: 5},
 	} {
 		s, w := must(NewSystem(c)), waveforms(c, 1)

@@ -82,6 +82,7 @@ const (
 	maxTrials   = 1e13
 	maxBits     = 1e18
 	maxPoints   = 100_000
+	maxTallies  = 1e7
 	maxDecibels = 200
 )
 
@@ -137,6 +138,8 @@ func (c *Config) check() error {
 		return errors.New("the errors, the frame, the node limit and the first code cannot be negative")
 	case points > maxPoints:
 		return fmt.Errorf("the sweep has %.0f points; the most is %d", points, maxPoints)
+	case c.PerUser && points*float64(users)*float64(len(c.Detectors)) > maxTallies:
+		return fmt.Errorf("counting %d users at each of %.0f points takes too much memory", users, points)
 	case c.RedrawCodes && c.Codes != cdma.Random:
 		return errors.New("only random codes can be drawn anew")
 	case len(c.Amplitudes) > 0 && len(c.Amplitudes) < users:

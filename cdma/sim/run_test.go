@@ -184,6 +184,7 @@ func TestBadConfigs(t *testing.T) {
 		"signal level must":      {Levels: []float64{math.NaN()}},
 		"listed twice":           {Levels: []float64{1, 1}},
 		"unknown detector":       {Detectors: []string{"best"}},
+		"each of 7 points":       {Users: []int{5e6}, PerUser: true},
 		"only random":            {RedrawCodes: true},
 		"2 amplitudes for 3":     {Users: []int{3}, Amplitudes: []float64{1, 1}},
 		"from 0 to 127, not 128": {MaxOffsets: []float64{128}},

@@ -22,6 +22,9 @@ const (
 	labelHeight = 16
 )
 
+// widerFont leaves room for the font that an SVG viewer may put in place of ours.
+const widerFont = 1.15
+
 func typeface(size vg.Length) font.Font {
 	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
 }
@@ -69,7 +72,7 @@ func layOut(f *Figure) *sheet {
 	s.titleStyle = s.tiles[0].plot.Title.TextStyle
 	s.titleStyle.Font = typeface(11)
 	if f.Title != "" {
-		s.width = max(s.width, s.titleStyle.Width(f.Title)+2*margin)
+		s.width = max(s.width, widerFont*s.titleStyle.Width(f.Title)+2*margin)
 		s.height += titleHeight
 	}
 	return s
@@ -142,7 +145,7 @@ func (t *tile) list(name string, key plot.Thumbnailer) {
 	}
 	t.listed[name] = true
 	t.legend.Add(name, key)
-	t.legendWidth = max(t.legendWidth, legendGlyph+t.legend.TextStyle.Width(" "+name))
+	t.legendWidth = max(t.legendWidth, legendGlyph+widerFont*t.legend.TextStyle.Width(" "+name))
 }
 
 // draw paints the panels from the top down, with their data areas aligned. It
