@@ -1,6 +1,7 @@
 package bqp
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -133,7 +134,7 @@ func (d *denseBounds) roof(a *attempt) {
 	}
 	bound, ok := reducer.RoofBound()
 	if !ok {
-		a.finish(NumericalFailure, bound)
+		a.finish(cmp.Or(a.watch.Check(), NumericalFailure), bound)
 		return
 	}
 	a.finish(Optimal, bound)

@@ -98,7 +98,7 @@ func runBounds(c *cli.Context) error {
 			return inFile(path, err)
 		}
 		one.Horizon = horizon
-		if sweep = append(sweep, one); c.Context.Err() != nil {
+		if sweep = append(sweep, one); c.Err() != nil {
 			break
 		}
 	}

@@ -163,6 +163,9 @@ func (l *Ladder) Finish() search.Result {
 				stop = status.NumericalFailure
 			}
 		}
+		if sum := l.totals(nil); l.Options.Progress != nil {
+			l.Options.Progress(l.nodes, sum.Objective, max(sum.Bound, l.first.Bound))
+		}
 	}
 	return l.result(stop)
 }

@@ -5,6 +5,8 @@ import (
 
 	"example.com/bqp/internal/conic"
 	"example.com/bqp/internal/convex"
+	"example.com/bqp/internal/kernel"
+	"example.com/bqp/internal/relax"
 	"example.com/bqp/internal/search"
 	"example.com/bqp/internal/status"
 )
@@ -60,6 +62,9 @@ func (p *part) prove() status.Status {
 		// A first-order method may fail to improve on the tree where H is ill-conditioned.
 		stay := func(sofar search.Result, root float64) bool {
 			p.offer(sofar.X, sofar.Objective)
+			if p.shift != nil {
+				root = max(root, p.rootBound)
+			}
 			return !(p.tightenRoot() > root+0.5*(sofar.Bound-root))
 		}
 		if outcome := p.runQP(p.spins.rootWork()/4, stay); outcome != status.Unsolved {
@@ -104,7 +109,8 @@ func (p *part) findDiagonal() {
 	if err != nil || math.IsInf(out.Bound, 0) {
 		return
 	}
-	if p.rootBound = out.Bound; p.spins != nil && p.problem.M == 0 {
+	// A variable without bounds makes the proof rest on a tolerance, which the QP then checks.
+	if p.rootBound = out.Bound; kernel.AbsSum(p.problem.Lower[:p.problem.N])+kernel.AbsSum(p.problem.Upper[:p.problem.N]) < math.Inf(1) {
 		p.Bound = min(max(p.Bound, out.Bound), p.Objective)
 	}
 	if out.Status.Stopped() && out.Status != status.IterationLimit {
@@ -114,6 +120,23 @@ func (p *part) findDiagonal() {
 	for _, j := range stages[0].TwoValued {
 		diagonal := p.problem.H.At(j, j)
 		p.shift[j] -= margin * max(diagonal-p.shift[j], 1e-2*diagonal)
+	}
+	p.temper()
+}
+
+// temper moves the shift of a convex problem part of the way to the uniform one. The best
+// diagonal for the root adds curvature to the variables that are nearly decided there, and
+// so is a poor one for the nodes that decide them the other way.
+func (p *part) temper() {
+	const share = 0.4
+	uniform := relax.UniformShift(p.problem)
+	for j, d := range uniform {
+		if d < -100*margin*math.Abs(p.problem.H.At(j, j)) {
+			return
+		}
+	}
+	for j, d := range uniform {
+		p.shift[j] += share * (d - p.shift[j])
 	}
 }
 

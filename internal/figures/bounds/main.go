@@ -37,11 +37,11 @@ func main() {
 			log.Fatal(err)
 		}
 	}
-	figure, err := sweep("Relaxations of 10 random plants, dense Qu", []int{5, 10, 20, 30, 40, 60, 80}, measureBounds,
-		chart.Axis{Label: "mean gap of the bound (%)"}, chart.Axis{Label: "mean gap after rounding (%)"}, chart.Axis{Label: "mean time (s)", Log: true})
+	figure, err := sweep("Relaxations: means over 10 random plants, dense Qu", []int{5, 10, 20, 30, 40, 60, 80}, measureBounds,
+		chart.Axis{Label: "bound, gap (%)"}, chart.Axis{Label: "rounded, gap (%)"}, chart.Axis{Label: "time (s)", Log: true})
 	save("bounds-gaps.png", figure, err)
-	figure, err = sweep("Branch and bound on 10 random plants, diagonal Qu", []int{4, 8, 12, 16, 20, 24}, measureSearches,
-		chart.Axis{Label: "mean time (s)", Log: true}, chart.Axis{Label: "mean nodes", Log: true})
+	figure, err = sweep("Branch and bound: means over 10 random plants, diagonal Qu", []int{5, 10, 15, 20, 25, 30, 35, 40}, measureSearches,
+		chart.Axis{Label: "time (s)", Log: true}, chart.Axis{Label: "nodes", Log: true})
 	save("bounds-search.png", figure, err)
 }
 
