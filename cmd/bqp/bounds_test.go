@@ -27,7 +27,8 @@ func TestHardPublicInstances(t *testing.T) {
 	reached := regexp.MustCompile(`^biqmac/bqp(250|500)-`)
 	for line := range strings.Lines(string(table)) {
 		row := strings.Split(strings.TrimRight(line, "\r\n"), "\t")
-		if len(row) < 4 || !(proved.MatchString(row[0]) || reached.MatchString(row[0]) || strings.HasPrefix(row[0], "qplib/")) {
+		wanted := proved.MatchString(line) || reached.MatchString(line) || strings.HasPrefix(line, "qplib/")
+		if !wanted || len(row) < 4 {
 			continue
 		}
 		listed, err := strconv.ParseFloat(row[3], 64)

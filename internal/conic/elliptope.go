@@ -43,9 +43,10 @@ type progress struct {
 // continues takes in an iterate's distance from the optimum, and reports whether more
 // iterations are worth their time.
 func (p *progress) continues(distance float64) bool {
-	if p.idle++; distance > nearEnough || distance < 0.7*p.nearest {
-		p.nearest, p.idle = distance, 0
+	if p.idle++; p.nearest > nearEnough || distance < 0.7*p.nearest {
+		p.idle = 0
 	}
+	p.nearest = min(p.nearest, distance)
 	return p.idle < 3
 }
 
@@ -103,7 +104,7 @@ func (e *Elliptope) Solve(f *ising.Form, o Options) Outcome {
 		out.Status = status.NumericalFailure
 		return out
 	}
-	var pace progress
+	pace := progress{nearest: math.Inf(1)}
 	for ; ; out.Iterations++ {
 		out.Objective = f.Constant + k.primalValue()
 		out.Bound = max(out.Bound, f.Constant+k.dualValue())
@@ -119,7 +120,7 @@ func (e *Elliptope) Solve(f *ising.Form, o Options) Outcome {
 		case pace.continues(gap/varying) && e.iterate():
 			continue
 		default:
-			out.Status = o.stalled(gap / varying)
+			out.Status = o.stalled(min(gap/varying, pace.nearest))
 		}
 		return out
 	}

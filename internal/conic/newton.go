@@ -219,18 +219,16 @@ func (s *Solver) reach(lanczosSteps int) float64 {
 
 // gap returns the mean product of a slack and its multiplier after a step.
 func (s *Solver) gap(step float64) float64 {
-	sum, count := 0.0, 0
+	sum := 0.0
 	for _, d := range s.sides {
 		if !d.equality {
 			sum += (d.slack + step*d.dSlack) * (d.multiplier + step*d.dMultiplier)
-			count++
 		}
 	}
 	for _, p := range s.cones {
 		sum += p.cone.gap(step, step)
-		count += p.cone.n
 	}
-	return sum / float64(max(1, count))
+	return sum / float64(max(1, s.pairs))
 }
 
 // iterate takes a predictor-corrector step, and reports whether it moved.

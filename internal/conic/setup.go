@@ -44,7 +44,7 @@ type side struct {
 // load takes in the stages.
 func (s *Solver) load(stages []Stage) error {
 	s.parts = slices.Grow(s.parts[:0], len(stages))[:len(stages)]
-	s.size, s.constant = 0, 0
+	s.size, s.pairs, s.constant = 0, 0, 0
 	for t := range stages {
 		s.parts[t].Stage, s.parts[t].at = &stages[t], s.size
 		s.size += stages[t].N
@@ -136,6 +136,7 @@ func (s *Solver) lift(p *part) {
 	p.cone.resize(n+1, true, &s.shared)
 	p.cone.c.CopyFrom(s.form.C)
 	s.constant += s.form.Constant
+	s.pairs += n + 1
 	s.cones = append(s.cones, p)
 }
 
@@ -161,9 +162,11 @@ func (s *Solver) listSides(p *part) {
 		default:
 			if !math.IsInf(lower, -1) {
 				s.sides = append(s.sides, side{constraint: constraint, sign: 1, bound: lower})
+				s.pairs++
 			}
 			if !math.IsInf(upper, 1) {
 				s.sides = append(s.sides, side{constraint: constraint, sign: -1, bound: -upper})
+				s.pairs++
 			}
 		}
 	}

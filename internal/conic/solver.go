@@ -23,6 +23,8 @@ type Solver struct {
 	size      int
 	constant  float64
 	curvature float64
+	// pairs counts the products of a slack and a multiplier; a cone has as many as its order.
+	pairs int
 	// force is the largest term in the last gradient of the Lagrangian.
 	force float64
 
@@ -54,7 +56,7 @@ func (s *Solver) Solve(stages []Stage, cutoff float64, o Options) (Outcome, erro
 	if !s.start() {
 		return out, nil
 	}
-	var pace progress
+	pace := progress{nearest: math.Inf(1)}
 	for ; ; out.Iterations++ {
 		distance := s.assess(&out)
 		switch out.Status = o.Watch.Check(); {
@@ -71,7 +73,7 @@ func (s *Solver) Solve(stages []Stage, cutoff float64, o Options) (Outcome, erro
 			if s.stationarity(1, true); pace.continues(distance) && s.iterate() {
 				continue
 			}
-			out.Status = o.stalled(distance)
+			out.Status = o.stalled(min(distance, pace.nearest))
 		}
 		if math.IsInf(out.Bound, -1) {
 			out.Bound = s.repairedBound()
@@ -96,5 +98,10 @@ func (s *Solver) assess(out *Outcome) float64 {
 	out.Bound = max(out.Bound, s.dualBound(value))
 	// Where the terms cancel, or all vanish, the gap is measured against them or the data.
 	size := max(math.Abs(out.Objective), 1e-3*terms, 1e-5*s.curvature)
+	// Near the end, do not wait for the gradient along an open side to reach rounding.
+	if complementarity := s.gap(0) * float64(s.pairs); complementarity < nearEnough*size && out.Objective-out.Bound > 10*complementarity {
+		out.Bound = max(out.Bound, s.repairedBound())
+		s.measure()
+	}
 	return max((out.Objective-out.Bound)/size, s.violation())
 }
