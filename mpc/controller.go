@@ -96,12 +96,15 @@ func newController(m *Model, settings Settings, once bool) (*Controller, error) 
 	}
 	c.plan, c.start = make([]float64, n), make([]float64, n)
 	structure, limits := settings.Structure, settings.Settings
-	if structure == Auto {
+	hull := len(m.Plant.Modes) > 1
+	if structure == Auto && hull {
+		structure = Stagewise // the modes' parts have no weight and many dependent rows, which it takes best
+	} else if structure == Auto {
 		structure = choose(&c.flat, h.problem.Kinds)
 	} else if structure == Dense && !keepsDigits(&c.flat, insisted) {
 		return nil, errors.New("the plant is too unstable to condense over this horizon without losing the answer's digits; use the stagewise structure")
 	}
-	if once && settings.Structure == Auto && structure == Stagewise {
+	if once && settings.Structure == Auto && structure == Stagewise && !hull {
 		if nodes := trialNodes(&c.flat, h.problem.Kinds); nodes > 0 && (limits.NodeLimit <= 0 || nodes < limits.NodeLimit) {
 			c.onTrial, limits.NodeLimit = true, nodes
 		}

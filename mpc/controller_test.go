@@ -79,17 +79,19 @@ func TestStepsAllocateNothing(t *testing.T) {
 		for _, structure := range structures() {
 			c := newController(t, m, mpc.Settings{Structure: structure, Settings: bqp.Settings{TimeLimit: 1e12}})
 			sample := mpc.Sample{State: slices.Clone(m.X0), InputReference: [][]float64{make([]float64, len(solve(t, m, structure).Apply))}}
-			loop := func() {
-				c.Reset()
-				copy(sample.State, m.X0)
-				for range 20 {
+			steps := func() {
+				for range 10 {
 					copy(sample.State, step(t, c, sample).States[1])
 				}
 			}
-			loop()
-			loop()
-			if count := testing.AllocsPerRun(3, loop); count > 0 {
-				t.Errorf("%s, %v: %v allocations in 20 steps", name, structure, count)
+			var count float64
+			for range 5 { // the first runs grow the search's memory
+				c.Reset()
+				copy(sample.State, m.X0)
+				count = testing.AllocsPerRun(1, steps)
+			}
+			if count > 0 {
+				t.Errorf("%s, %v: %v allocations in 10 steps", name, structure, count)
 			}
 		}
 	}

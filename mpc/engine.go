@@ -43,7 +43,33 @@ func (e *denseEngine) load(fresh bool) error {
 	if err := c.build(e.flat, e.staged.Kinds); err != nil {
 		return err
 	}
-	return e.solver.Reset(&c.problem, e.settings)
+	return e.solver.Reset(&c.problem, e.rules())
+}
+
+// rules settles the search rules that were left at their defaults. Rows carry a
+// plant's logic, in which an early choice settles those that follow, so the search
+// goes in the order of time. The bound then rises quickly, and a dive spends most of
+// its nodes in vain. It pays where a point may be wanted before the search ends, and
+// where inputs without weight leave many nodes with the same bound.
+func (e *denseEngine) rules() bqp.Settings {
+	const shortSearch = 40 // discrete variables
+	s, discrete := e.settings, 0
+	if e.flat.M == 0 || s.Branching != bqp.AutoBranching {
+		return s
+	}
+	for _, kind := range e.condensed.problem.Kinds {
+		if kind != bqp.Real {
+			discrete++
+		}
+	}
+	dive, first := s.TimeLimit > 0 || s.NodeLimit > 0 || discrete > shortSearch, &e.flat.Stages[0]
+	for j := first.States; j < first.Size(); j++ {
+		dive = dive || first.H.At(j, j) == 0
+	}
+	if s.Branching = bqp.FirstFractional; s.Order == bqp.DiveThenBest && !dive {
+		s.Order = bqp.BestFirst
+	}
+	return s
 }
 
 func (e *denseEngine) warm(start []float64, _ bool) error { return e.solver.SetStart(start) }
