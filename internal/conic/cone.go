@@ -123,7 +123,7 @@ func (k *cone) factor() bool {
 		for i := range k.schur.Rows {
 			k.schur.Row(i)[i] *= 1 + lift
 		}
-		if dense.WatchedCholesky(k.schur, k.watch) {
+		if (dense.Watched{Watch: k.watch}).Cholesky(k.schur, 0) {
 			return true
 		}
 	}

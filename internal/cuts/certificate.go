@@ -74,7 +74,7 @@ func (c *certificate) proves(bound float64, watch status.Watch) bool {
 		c.root.Row(i)[i] += shift
 	}
 	c.work += float64(n*n) * float64(n+100) / 3
-	return dense.WatchedCholesky(c.root, watch)
+	return dense.Watched{Watch: watch}.Cholesky(c.root, 0)
 }
 
 // best returns nearly the best bound that the iterate proves, or −Inf if the watch
@@ -82,7 +82,11 @@ func (c *certificate) proves(bound float64, watch status.Watch) bool {
 func (c *certificate) best(watch status.Watch) float64 {
 	const steps = 30
 	n := c.slack.Rows
-	least := c.lanczos.Least(n, steps, func(dst, x []float64) { kernel.SymMulVec(dst, c.slack, x) })
+	least := c.lanczos.Least(n, steps, func(dst, x []float64) {
+		if clear(dst); watch.Check() == status.Unsolved {
+			kernel.SymMulVec(dst, c.slack, x)
+		}
+	})
 	c.work += float64(steps * 10 * n * n)
 	loss := max(-overshoot*least*float64(n), 1e-13*c.size, 1e-100)
 	for most := 1e6 * max(loss, c.size); loss < most && watch.Check() == status.Unsolved; loss *= 2.5 {
@@ -93,24 +97,15 @@ func (c *certificate) best(watch status.Watch) float64 {
 	return math.Inf(-1)
 }
 
-// mostInverted is the order of the largest factor that is inverted, since that cannot be interrupted.
-const mostInverted = 2000
-
 // rises sets, for each spin, how much the proved bound rises when it is made to
 // agree with the reference and to differ from it (Helmberg 2000). With a = e₀ ± eᵢ,
-// 4 = (aᵀs)² ≤ aᵀ(S + σI)⁻¹a · sᵀ(S + σI)s.
-func (c *certificate) rises(agree, differ []float64) {
+// 4 = (aᵀs)² ≤ aᵀ(S + σI)⁻¹a · sᵀ(S + σI)s. It fails if the watch stops it.
+func (c *certificate) rises(agree, differ []float64, watch status.Watch) bool {
 	n := c.root.Rows
-	if n > mostInverted {
-		// A rise too small to fix anything still ranks the spins, by the weight of their rows.
-		for i := range n {
-			agree[i] = 0x1p-60 * math.Abs(c.slack.At(i, i))
-			differ[i] = agree[i]
-		}
-		return
-	}
 	c.inverse.Reshape(n, n)
-	dense.InvertUpper(c.inverse, c.root)
+	if !(dense.Watched{Watch: watch}).InvertUpper(c.inverse, c.root) {
+		return false
+	}
 	reference := c.inverse.Row(0)
 	own := kernel.Dot(reference, reference)
 	for i := 1; i < n; i++ {
@@ -121,4 +116,5 @@ func (c *certificate) rises(agree, differ []float64) {
 		agree[i], differ[i] = 4/(both+cross), 4/(both-cross)
 	}
 	c.work += float64(n*n) * float64(n+100) / 3
+	return true
 }

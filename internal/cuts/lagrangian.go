@@ -133,6 +133,9 @@ func (l *lagrangian) precondition() {
 // sweep takes in the present multipliers, and then up to the given number of
 // quasi-Newton steps. It returns the watch's verdict.
 func (l *lagrangian) sweep(steps int, watch status.Watch) status.Status {
+	if stop := watch.Check(); stop != status.Unsolved {
+		return stop
+	}
 	l.refresh()
 	l.precondition()
 	for ; steps > 0 && watch.Check() == status.Unsolved; steps-- {

@@ -26,6 +26,10 @@ import (
 // MostSpins is the size of the largest form that a Relaxation takes.
 const MostSpins = 1 << 15
 
+// mostForked is the size of the largest form that is searched in parallel, since each fork
+// keeps several dense matrices.
+const mostForked = 2000
+
 // Relaxation is a search.Relaxation. Item i is 1 if spin i+1 agrees with the
 // reference and else 0, and a completed point is the spins, the reference first.
 type Relaxation struct {
@@ -43,6 +47,9 @@ type Relaxation struct {
 	form  ising.Form
 	// unit is the length of a typical row of the form, and target the value that cuts it off.
 	unit, target float64
+
+	// bestGuess is the value that a guess must beat, and guessedAt the node's work at the last one.
+	bestGuess, guessedAt float64
 
 	lagrangian  lagrangian
 	index       cutIndex
@@ -71,8 +78,8 @@ func New(f *ising.Form, rows *ising.Rows) *Relaxation {
 
 // Fork returns a relaxation of the same form, with random choices of its own.
 func (r *Relaxation) Fork() search.Relaxation {
-	if r.problem.Size() > mostInverted {
-		return nil // each fork keeps several dense matrices
+	if r.problem.Size() > mostForked {
+		return nil
 	}
 	fork := New(r.problem, r.rows)
 	r.forks++
@@ -112,6 +119,7 @@ func (r *Relaxation) solve(node *search.Node, enumerated int, tighten func() sta
 	}
 	l := &r.lagrangian
 	l.evaluations, l.work, r.separator.work, r.certificate.work = 0, 0, 0, 0
+	r.bestGuess, r.guessedAt = node.Cutoff, 0
 	r.inherit()
 	// No point is above the mass, so a bound beyond it proves that there is none.
 	r.target = min(node.Cutoff-r.form.Constant, r.form.Mass()+r.unit)
@@ -148,12 +156,13 @@ func (r *Relaxation) guess(node *search.Node) {
 	}
 	r.tabu.Constrain(&l.products.rows)
 	share := math.Pow(min(1, float64(n)/largeForm), 2)
-	moves := n + int(share*l.work/r.tabu.MoveWork(n))
+	moves := n + int(share*(l.work-r.guessedAt)/r.tabu.MoveWork(n))
+	r.guessedAt = l.work
 	node.Work += float64(moves) * r.tabu.MoveWork(n)
-	if value := r.tabu.Explore(&r.form, s, moves, node.Watch); value > node.Cutoff || math.IsInf(value, 1) {
-		return
+	if value := r.tabu.Explore(&r.form, s, moves, node.Watch); value < r.bestGuess {
+		r.bestGuess = value
+		r.setGuess(node, s)
 	}
-	r.setGuess(node, s)
 }
 
 // setGuess offers the tree a point of the node's form.
@@ -176,7 +185,9 @@ func (r *Relaxation) conclude(node *search.Node) status.Status {
 	if math.IsInf(bound, -1) {
 		return status.NumericalFailure
 	}
-	r.certificate.rises(r.agree, r.differ)
+	if !r.certificate.rises(r.agree, r.differ, node.Watch) {
+		return node.Watch.Check()
+	}
 	copy(node.Values, node.Lower)
 	bestScore := -1.0
 	for i := 1; i < v.Rows; i++ {
@@ -201,6 +212,9 @@ func (r *Relaxation) conclude(node *search.Node) status.Status {
 
 // certify raises the node's bound to what the iterate proves, and returns the latter.
 func (r *Relaxation) certify(node *search.Node) float64 {
+	if node.Watch.Check() != status.Unsolved {
+		return math.Inf(-1)
+	}
 	r.certificate.load(&r.lagrangian)
 	bound := r.certificate.best(node.Watch) + r.form.Constant
 	node.Bound = max(node.Bound, bound)

@@ -52,8 +52,8 @@ func (r *Relaxation) Root(cutoff float64, thorough bool, watch status.Watch) sea
 	return result
 }
 
-// climb solves the relaxation without cuts, and then adds them until they gain little. It
-// proves a bound now and then, in case the watch ends it.
+// climb solves the relaxation without cuts, and then adds them until they gain little. In
+// case the watch ends it, it proves a bound early and, on a large form, seeks points on the way.
 func (r *Relaxation) climb(node *search.Node, e effort) status.Status {
 	const block, mostBlocks = 8, 100
 	l := &r.lagrangian
@@ -65,6 +65,9 @@ func (r *Relaxation) climb(node *search.Node, e effort) status.Status {
 	}
 	plain := l.here.value
 	for range mostBlocks {
+		if len(r.spins) >= largeForm {
+			r.guess(node)
+		}
 		before := l.here.value
 		for range block {
 			if stop := r.round(false, e.appetite, node.Watch); stop != status.Unsolved {

@@ -12,6 +12,9 @@ import (
 )
 
 const (
+	// smallPart is the size up to which the search with cuts is quick even if its bounds
+	// are of no use, since it enumerates its last levels.
+	smallPart = 26
 	// largePart is the size from which an Ising form that is not convex goes straight
 	// to the low-rank relaxation, whose cost grows more slowly.
 	largePart = 300
@@ -65,7 +68,7 @@ func (p *part) prove() status.Status {
 			if p.shift != nil {
 				root = max(root, p.rootBound)
 			}
-			return !(p.tightenRoot() > root+0.5*(sofar.Bound-root))
+			return p.problem.N > smallPart && !(p.tightenRoot() > root+0.5*(sofar.Bound-root))
 		}
 		if outcome := p.runQP(p.spins.rootWork()/4, stay); outcome != status.Unsolved {
 			return outcome

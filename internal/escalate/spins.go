@@ -108,7 +108,7 @@ func (s *Spins) explore(x, start []float64, watch status.Watch) ([]float64, floa
 	if s.rows.Count() == 0 {
 		walker.Improve(&s.form, spins, n/2, status.Watch{}) // a first descent is worth having whatever the limit
 	}
-	moves := min(n*(20+n/2), 300*n, int(3e9/walker.MoveWork(n)))
+	moves := min(n*(20+n/2), 300*n, int(6e9/walker.MoveWork(n)))
 	value := walker.Explore(&s.form, spins, moves, watch)
 	if math.IsInf(value, 1) {
 		return nil, value
