@@ -17,9 +17,14 @@ import (
 )
 
 // The values of the flags that choose a rule, in the order of its constants.
-func methodNames() []string     { return []string{"auto", "active-set", "interior-point"} }
-func orderNames() []string      { return []string{"dive-then-best", "depth-first", "best-first"} }
-func relaxationNames() []string { return []string{"auto", "qp", "qp-shifted", "sdp", "sdp-cuts"} }
+func methodNames() []string { return []string{"auto", "active-set", "interior-point"} }
+func orderNames() []string  { return []string{"dive-then-best", "depth-first", "best-first"} }
+func relaxationNames() (names []string) {
+	for r := range bqp.CutsRelaxation + 1 {
+		names = append(names, r.String())
+	}
+	return names
+}
 func branchingNames() []string {
 	return []string{"auto", "most-fractional", "first-fractional", "pseudo-cost"}
 }
