@@ -176,6 +176,13 @@ func TestAPlantFarFromZeroKeepsItsDigits(t *testing.T) {
 	}
 }
 
+func TestAStrongerRelaxationAsksForDense(t *testing.T) {
+	r, err := mpc.Solve(t.Context(), limitedSatellite(t, 50), mpc.Settings{Settings: bqp.Settings{Relaxation: bqp.SDPRelaxation}})
+	if err != nil || r.Structure != mpc.Dense || agree(r, 292.2980618718684) != nil {
+		t.Errorf("%+v, %v", r, err)
+	}
+}
+
 func TestAGrowingTreeMovesToDense(t *testing.T) {
 	m := linearPlant(3, 2, 2, 70)
 	m.Limits, m.BinaryInputs, m.X0 = mpc.Limits{}, []int{0, 1}, ocptest.Vector(rand.New(rand.NewPCG(1, 1)), 2)

@@ -26,16 +26,22 @@ const (
 	mostHandedOver = 1000
 )
 
-// choose returns the structure that is likely to be faster.
-func choose(p *ocp.Problem, kinds [][]bqp.Kind) Structure {
-	most := crossover * math.Pow(float64(p.Stages[0].Size()), 2.0/3)
-	if unlimited(p, kinds) {
+// choose returns the structure that is likely to be faster for p, the flat form of
+// h, and the nodes after which a single solve should give it up, or 0.
+func choose(h *horizon, p *ocp.Problem, relaxation bqp.Relaxation) (structure Structure, trial int) {
+	kinds, most := h.problem.Kinds, crossover*math.Pow(float64(p.Stages[0].Size()), 2.0/3)
+	switch {
+	case relaxation == bqp.SDPRelaxation || relaxation == bqp.CutsRelaxation:
+		most = maxCondensed
+	case len(h.model.Plant.Modes) > 1: // the modes' parts have no weight and many dependent rows
+		return Stagewise, 0
+	case unlimited(p, kinds):
 		most = max(most, preprocessable)
 	}
 	if float64(p.Inputs()) <= most && condenses(p) {
-		return Dense
+		return Dense, 0
 	}
-	return Stagewise
+	return Stagewise, trialNodes(p, kinds)
 }
 
 // condenses reports whether condensing p fits in memory and keeps its digits.

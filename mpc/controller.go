@@ -95,19 +95,14 @@ func newController(m *Model, settings Settings, once bool) (*Controller, error) 
 		return nil, fmt.Errorf("a start or priorities need an entry for each of the %d variables", n)
 	}
 	c.plan, c.start = make([]float64, n), make([]float64, n)
-	structure, limits := settings.Structure, settings.Settings
-	hull := len(m.Plant.Modes) > 1
-	if structure == Auto && hull {
-		structure = Stagewise // the modes' parts have no weight and many dependent rows, which it takes best
-	} else if structure == Auto {
-		structure = choose(&c.flat, h.problem.Kinds)
+	structure, limits, trial := settings.Structure, settings.Settings, 0
+	if structure == Auto {
+		structure, trial = choose(h, &c.flat, settings.Relaxation)
 	} else if structure == Dense && !keepsDigits(&c.flat, insisted) {
 		return nil, errors.New("the plant is too unstable to condense over this horizon without losing the answer's digits; use the stagewise structure")
 	}
-	if once && settings.Structure == Auto && structure == Stagewise && !hull {
-		if nodes := trialNodes(&c.flat, h.problem.Kinds); nodes > 0 && (limits.NodeLimit <= 0 || nodes < limits.NodeLimit) {
-			c.onTrial, limits.NodeLimit = true, nodes
-		}
+	if c.onTrial = once && trial > 0 && (limits.NodeLimit <= 0 || trial < limits.NodeLimit); c.onTrial {
+		limits.NodeLimit = trial
 	}
 	c.loaded = true
 	return c, c.use(structure, limits)

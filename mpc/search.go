@@ -40,12 +40,13 @@ func (c *Controller) search(ctx context.Context, start []float64, warm bool, beg
 		rest.TimeLimit = max(rest.TimeLimit-time.Since(began), 1)
 	}
 	if err != nil {
-		first = bqp.Result{Bound: math.Inf(-1)}
+		first = bqp.Result{Status: bqp.NumericalFailure, Objective: math.NaN(), Bound: math.Inf(-1)}
 	}
 	z, structure := slices.Clone(c.z), c.structure
 	second, err := c.handOver(ctx, other, rest, eitherList(first.X, start))
 	if err != nil {
-		return second, err
+		c.z, c.structure, first.Status = z, structure, bqp.NumericalFailure
+		return first, nil //nolint:nilerr // the model was checked, so the other structure failed on its numbers
 	}
 	second.Nodes, second.Iterations = second.Nodes+first.Nodes, second.Iterations+first.Iterations
 	if second.Status != bqp.Optimal && !failed {
