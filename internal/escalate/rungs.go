@@ -70,7 +70,7 @@ func (p *part) prove() status.Status {
 			}
 			return p.problem.N > smallPart && !(p.tightenRoot() > root+0.5*(sofar.Bound-root))
 		}
-		if outcome := p.runQP(p.spins.rootWork()/4, stay); outcome != status.Unsolved {
+		if outcome := p.runQP(p.spins.rootWork()/10, stay); outcome != status.Unsolved {
 			return outcome
 		}
 	}
