@@ -176,8 +176,16 @@ func (s *Solver) stiffness(i int, multiple float64) float64 {
 }
 
 // scale returns the size against which an error in the objective is judged.
+// Terms that cancel in the objective count for a little, as they leave their rounding.
 func (s *Solver) scale(at *Point) float64 {
-	return math.Abs(at.Objective) + 1e-4*(math.Abs(s.p.Constant)+absDot(s.p.F, at.V)) + s.least
+	squares := 0.0
+	for t := 0; t < len(s.p.Stages) && s.singular; t++ {
+		stage := &s.p.Stages[t]
+		for k, v := range stage.Of(at.V) {
+			squares += stage.H.At(k, k) * v * v
+		}
+	}
+	return math.Abs(at.Objective) + 1e-7*squares + 1e-4*(math.Abs(s.p.Constant)+absDot(s.p.F, at.V)) + s.least
 }
 
 // resolution returns the difference below which two objectives near zero cannot be told apart.
