@@ -151,7 +151,7 @@ func (s *Solver) searchOptions(watch status.Watch, r *Result) *search.Options {
 	*o = s.settings.options(watch, s.sense)
 	o.Lower, o.Upper, o.PointSize = items.Lower, items.Upper, s.core.N
 	o.Offset, o.Step = s.core.Constant, items.Step(s.core.Problem)
-	o.AbsoluteGap = max(o.AbsoluteGap, 1e-14*items.Magnitude(s.core.Problem))
+	o.AbsoluteGap = max(o.AbsoluteGap, items.RoundingGap(s.core.Problem))
 	if o.NodeLimit > 0 {
 		o.NodeLimit -= r.Nodes
 	}

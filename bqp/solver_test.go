@@ -150,7 +150,7 @@ func TestLimitsGapsAndCutoffsAreHonest(t *testing.T) {
 	}
 	for offset, want := range map[float64]bqp.Status{-1e-3: bqp.Cutoff, 1e-3: bqp.Optimal} {
 		cutoff := best.Objective + offset
-		if r := mustSolve(t, p, bqp.Settings{Cutoff: &cutoff}); r.Status != want || r.Bound > best.Objective+1e-9 {
+		if r := mustSolve(t, p, bqp.Settings{Cutoff: &cutoff}); r.Status != want || r.Bound > best.Objective+1e-9*math.Abs(best.Objective) {
 			t.Errorf("cutoff %+g from the optimum: got %+v", offset, r)
 		}
 	}

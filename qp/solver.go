@@ -150,7 +150,8 @@ func (s *Solver) describe(r *Result) {
 	r.X, r.Objective, r.PrimalResidual, r.DualResidual = s.core.X, checker.Objective, checker.Primal, checker.Dual
 	if r.Status == Optimal {
 		r.Warnings = qpsolve.WithBlurWarning(r.Warnings, &s.loader.Problem, r.X, r.Objective)
-	} else if r.Status == Unbounded {
+	}
+	if r.Status == Unbounded {
 		r.Ray, r.DualResidual = append([]float64(nil), s.core.Ray...), 0
 	}
 }

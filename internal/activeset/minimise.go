@@ -36,7 +36,10 @@ func (s *Solver) minimise() status.Status {
 		i, excess := s.mostViolated(radius)
 		if i < 0 {
 			if corrections++; corrections > 3 || !s.drifted(radius) {
-				s.proveBound()
+				if s.proveBound(); s.Definite() && s.lost() {
+					s.emptySet()
+					return status.NumericalFailure
+				}
 				return status.Optimal
 			}
 			s.recentre()
@@ -72,7 +75,11 @@ func (s *Solver) dualValue() float64 {
 	copy(s.z, s.v)
 	kernel.AddMulRowsT(s.z, 1, &s.m, w.index, w.lambda)
 	square := kernel.Dot(s.z, s.z)
-	return s.base - 0.5*square - kernel.Dot(w.lambda, w.target) - 1e-15*math.Sqrt(square)*kernel.AbsDot(w.lambda, w.length)
+	blur := math.Sqrt(square) * kernel.AbsDot(w.lambda, w.length)
+	if s.moved { // base and the targets were computed at the origin, which may be far away
+		blur += 10 * (math.Abs(s.base-s.problem.Constant) + square)
+	}
+	return s.base - 0.5*square - kernel.Dot(w.lambda, w.target) - 1e-15*blur
 }
 
 // proveBound raises Bound to the dual value. With a ridge that value belongs to
@@ -225,4 +232,12 @@ func (s *Solver) refactor() {
 		}
 	}
 	s.anchor()
+}
+
+// lost reports whether the dual value and the objective at p are far apart. At an
+// optimum they agree, so p and the multipliers are then no more than noise.
+func (s *Solver) lost() bool {
+	square := kernel.Dot(s.p, s.p)
+	primal := s.base + 0.5*square + kernel.Dot(s.p, s.v)
+	return !(math.Abs(primal-s.value) <= 1e-3*(square+s.pull*s.pull)+1e-9*math.Abs(s.base))
 }

@@ -75,7 +75,7 @@ func (s *Solver) extract() {
 // small difference of large terms: the error in W grows with the distance from the origin.
 func (s *Solver) minimiseNearby() status.Status {
 	outcome := s.minimise()
-	if s.moved || !s.Definite() || (outcome != status.Optimal && outcome != status.Cutoff) {
+	if !s.Definite() || (outcome != status.Optimal && outcome != status.Cutoff) {
 		return outcome
 	}
 	if fall := math.Abs(s.base-s.value) / 1e7; fall*fall*s.condition <= s.value*s.value {

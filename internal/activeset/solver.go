@@ -169,7 +169,8 @@ func (s *Solver) Values(dst []float64, constraints []int32) {
 // a definite problem costs at least ½ct², besides what the multipliers say.
 func (s *Solver) Stiffness(i int) float64 { return s.inverseNorm[i] * s.inverseNorm[i] }
 
-// Active returns the constraints of the working set and their multipliers.
-func (s *Solver) Active() (constraints []int32, multipliers []float64) {
-	return s.set.index, s.set.lambda
+// Active returns the constraints of the working set, their multipliers, and their
+// sides: +1 at an upper bound, −1 at a lower one, and 0 for an equality.
+func (s *Solver) Active() (constraints []int32, multipliers, sides []float64) {
+	return s.set.index, s.set.lambda, s.set.side
 }

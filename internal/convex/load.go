@@ -145,7 +145,8 @@ func copyMatrix(dst kernel.Matrix, m mat.Matrix) {
 			copy(dst.Row(i), m.RawRowView(i))
 		}
 	case mat.NonZeroDoer:
-		m.DoNonZero(dst.Set)
+		to := dst // only this copy escapes
+		m.DoNonZero(to.Set)
 	default:
 		for i := range dst.Rows {
 			for j := range dst.Cols {

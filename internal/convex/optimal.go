@@ -53,14 +53,21 @@ func (c *Checker) stationaryByTerms(p *Problem, y []float64) bool {
 		c.scale[j] += math.Abs(p.F[j]) + math.Abs(y[j]) + kernel.AbsDot(row[j:], c.reach[j:]) + kernel.AbsDot(row[j:], c.held[j:])
 		kernel.AddAbs(c.reach[j]+c.held[j], row[j+1:], c.scale[j+1:])
 	}
-	terms, most := kernel.AbsDot(c.scale, c.reach)+kernel.AbsDot(c.scale, c.held), largest(c.scale)
-	harmless, x := 1e-9*terms, c.Values[:p.N]
+	var terms, loose, fall float64
+	x, most := c.Values[:p.N], largest(c.scale)
+	for j, size := range c.scale {
+		terms, fall = terms+size*(c.stake(p, j)+c.held[j]), fall+(math.Abs(p.F[j])+math.Abs(c.Curvature[j]))*c.stake(p, j)
+		if y[j] == 0 {
+			loose += size * c.floor
+		}
+	}
+	harmless := 1e-9 * (terms + loose)
 	var effect, descent float64
 	for j, r := range c.gradient {
 		if c.scale[j] <= 1e-15*most && p.F[j] == 0 { // nothing here but the noise of other entries
 			continue
 		}
-		effect, descent = effect+math.Abs(r)*c.reach[j], descent+r*x[j]
+		effect, descent = effect+math.Abs(r)*c.stake(p, j), descent+r*x[j]
 		// Some more noise may pass where it cannot move the objective. But a cost,
 		// however small, pays all the way to the bound.
 		travel := c.reach[j]
@@ -72,8 +79,17 @@ func (c *Checker) stationaryByTerms(p *Problem, y []float64) bool {
 		}
 	}
 	// Nor may the residual be what brought the objective down, as on a ray.
-	fall := math.Abs(kernel.Dot(p.F, x)) + kernel.AbsDot(p.F, c.reach) + kernel.AbsDot(c.Curvature, c.reach)
-	return effect <= c.bearable()+rounding*terms+1e-11*c.floor*kernel.AbsSum(c.scale) && math.Abs(descent) <= harmless+1e-7*fall
+	fall += math.Abs(kernel.Dot(p.F, x))
+	return effect <= c.bearable()+rounding*terms+1e-10*loose && math.Abs(descent) <= harmless+1e-7*fall
+}
+
+// stake is the reach of variable j, but no more than its size if it rests on a
+// bound: a high price that is not paid must not excuse errors elsewhere.
+func (c *Checker) stake(p *Problem, j int) float64 {
+	if x := c.Values[j]; x == p.Lower[j] || x == p.Upper[j] {
+		return min(c.reach[j], math.Abs(x)+1e-8*c.reach[j])
+	}
+	return c.reach[j]
 }
 
 // complementary reports whether every multiplier belongs to a bound that holds.
@@ -84,17 +100,23 @@ func (c *Checker) complementary(p *Problem, y []float64) bool {
 			gap += math.Abs(y[i] * (p.Side(i, y[i]) - v))
 		}
 	}
-	allowed := stationarity * (kernel.AbsDot(c.Curvature, c.reach) + kernel.AbsDot(p.F, c.reach))
+	if gap <= 0.1*stationarity*math.Abs(c.Objective-p.Constant) {
+		return true
+	}
+	allowed := 0.0
+	for j, f := range p.F {
+		allowed += stationarity * c.stake(p, j) * (math.Abs(c.Curvature[j]) + math.Abs(f))
+	}
 	if gap <= allowed {
 		return true
 	}
 	// With large multipliers, the rounding of the rows alone leaves a gap.
 	for i := range c.Values {
-		if y[i] != 0 {
+		if y[i] != 0 && (i >= p.N || c.Values[i] != p.Side(i, y[i])) {
 			allowed += math.Abs(y[i]) * c.Tolerance(p, i) * 1e-4
 		}
 	}
-	return gap <= allowed+stationarity*0.1*math.Abs(c.Objective-p.Constant)
+	return gap <= allowed
 }
 
 // LowerBound returns what the multipliers last given to Optimal prove about the

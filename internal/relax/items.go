@@ -72,12 +72,24 @@ func (t *Items) ToConstraint(k int, z float64) float64 {
 // FromConstraint is the inverse of ToConstraint.
 func (t *Items) FromConstraint(k int, value float64) float64 { return (value - t.Zero[k]) / t.Unit[k] }
 
-// Magnitude returns the size of the terms that the items add to the objective one at a time.
-func (t *Items) Magnitude(p *convex.Problem) (sum float64) {
+// magnitudes returns the sum of the terms that the items add to the objective one
+// at a time, and the least of them that is not zero.
+func (t *Items) magnitudes(p *convex.Problem) (sum, least float64) {
+	least = math.Inf(1)
 	for k, j := range t.Constraint[:t.Variables] {
-		sum += (math.Abs(p.F[j]) + math.Abs(p.H.At(int(j), int(j)))*t.Unit[k]) * t.Unit[k]
+		term := (math.Abs(p.F[j]) + math.Abs(p.H.At(int(j), int(j)))*t.Unit[k]) * t.Unit[k]
+		if sum += term; term > 0 && term < least {
+			least = term
+		}
 	}
-	return sum
+	return sum, least
+}
+
+// RoundingGap returns a gap that covers the rounding of a bound near zero, and
+// that no item's own term can hide in.
+func (t *Items) RoundingGap(p *convex.Problem) float64 {
+	sum, least := t.magnitudes(p)
+	return min(1e-14*sum, 1e-8*least)
 }
 
 // Step returns a number of which the objectives of any two points differ by a
@@ -86,7 +98,8 @@ func (t *Items) Step(p *convex.Problem) float64 {
 	if t.Reals > 0 {
 		return 0
 	}
-	d := divisor{least: 1e-8 * t.Magnitude(p)}
+	sum, _ := t.magnitudes(p)
+	d := divisor{least: 1e-8 * sum}
 	for k, i := range t.Constraint[:t.Variables] {
 		// z² = z + 2·z(z−1)/2, so the terms in z alone have these two coefficients.
 		row, slope := p.H.Row(int(i)), p.F[i]

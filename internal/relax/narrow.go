@@ -114,17 +114,19 @@ func (q *QP) fixFromMultipliers(n *search.Node) {
 	if !(room <= math.MaxFloat64) || !q.solver.ByActiveSet() || !active.Definite() {
 		return
 	}
-	constraints, multipliers := active.Active()
+	constraints, multipliers, sides := active.Active()
 	for place, i := range constraints {
 		k := q.itemOf[i] - 1
 		if k < 0 || n.Lower[k] == n.Upper[k] {
 			continue
 		}
-		y, unit := multipliers[place], q.Unit[k]
-		if unit*(math.Abs(y)+0.499*unit*active.Stiffness(int(i))) >= room {
-			// The value tells the side. A multiplier of next to nothing may have either sign.
-			n.Values[k] = math.Round(n.Values[k])
-			n.Lower[k], n.Upper[k] = n.Values[k], n.Values[k]
+		push, unit, bound := multipliers[place]*sides[place], q.Unit[k], n.Lower[k]
+		if sides[place] > 0 {
+			bound = n.Upper[k]
+		}
+		sound := push > 0 && math.Abs(n.Values[k]-bound) <= 1e-6
+		if sound && unit*(push+0.499*unit*active.Stiffness(int(i))) >= room {
+			n.Lower[k], n.Upper[k], n.Values[k] = bound, bound, bound
 		}
 	}
 }

@@ -104,13 +104,18 @@ func (q *QP) Reset(m convex.Mixed, o Options) convex.Curvature {
 	if o.Shift != nil && q.try(o.Shift) {
 		return convex.Curvature{}
 	}
-	if (o.NoShift || q.Variables < fewestShifted) && q.try(nil) && q.solver.Curvature.Lift == 0 {
+	if (o.NoShift || q.Variables < fewestShifted) && q.tryAsGiven() {
 		return q.solver.Curvature
 	}
 	r := q.rarely()
 	r.shift, r.shifter.Watch, r.gauge.Watch = kernel.Resize(r.shift, m.N), o.Watch, o.Watch
-	if !o.Watch.Check().Stopped() && r.shifter.find(r.shift, m.Problem, m.TwoValued) && q.try(r.shift) {
-		return q.solver.Curvature
+	if !o.Watch.Check().Stopped() && r.shifter.find(r.shift, m.Problem, m.TwoValued) {
+		// Real variables often leave the binaries many ties, which a bound that the
+		// slightest negative shift has lowered would never prove.
+		singular := q.Reals > 0 && slices.Max(r.shift) <= 0
+		if (singular && q.tryAsGiven()) || q.try(r.shift) {
+			return q.solver.Curvature
+		}
 	}
 	return q.resetNotConvex()
 }
@@ -148,6 +153,8 @@ func (q *QP) resetNotConvex() convex.Curvature {
 	}
 	return curvature
 }
+
+func (q *QP) tryAsGiven() bool { return q.try(nil) && q.solver.Curvature.Lift == 0 }
 
 // try makes work the problem with the given shift, and reports whether that is convex.
 func (q *QP) try(shift []float64) bool {

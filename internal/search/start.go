@@ -16,9 +16,9 @@ func (w *worker) solveRoot() {
 	if item < 0 {
 		return
 	}
-	switch started, contested := w.countStarted(); {
-	case started == 0:
-	case started == contested:
+	switch started, contested := w.countStarted(); started {
+	case 0:
+	case contested:
 		w.descendToStart()
 		return
 	default:
