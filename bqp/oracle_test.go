@@ -23,7 +23,7 @@ func enumerate(p *bqp.Problem) (bqp.Status, float64) {
 	switch {
 	case math.IsInf(best, 1):
 		return bqp.Infeasible, best
-	case best < -20 && enumerateInBox(p, 2e4) < best-1e-2:
+	case enumerateInBox(p, 2e4) < best-1e-2:
 		return bqp.Unbounded, math.Inf(-1)
 	}
 	return bqp.Optimal, best

@@ -197,3 +197,19 @@ func TestLimitsAreReported(t *testing.T) {
 		}
 	}
 }
+func TestTheGeneralSolverDoesNotAllocateWhenWarm(t *testing.T) {
+	c := Channel{Codes: must(Random.Codes(24, 0, 20, 1)), Sigma: 0.5}
+	s, d := must(NewSystem(c)), &exact{limit: defaultNodeLimit}
+	_, _, y := receive(rand.New(rand.NewPCG(21, 22)), s, waveforms(c, 1))
+	bits := make([]float64, len(y))
+	solve := func() {
+		kernel.Signs(bits, y)
+		d.solveByCuts(t.Context(), s, bits, y)
+		must(0, d.solveGenerally(t.Context(), s, bits, y))
+	}
+	solve()
+	if n := testing.AllocsPerRun(2, solve); n > 0 {
+		t.Errorf("%v allocations", n)
+	}
+}
+

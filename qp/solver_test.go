@@ -48,7 +48,7 @@ func TestBadInputIsNamed(t *testing.T) {
 			t.Errorf("got %v, want an error with %q", err, want)
 		}
 	}
-	if _, err := qp.NewSolver(&qp.Problem{H: mat.NewDiagDense(2, []float64{1, -1e-9})}, qp.Settings{}); !errors.Is(err, qp.ErrNotConvex) {
+	if _, err := qp.NewSolver(&qp.Problem{H: mat.NewDiagDense(2, []float64{1e12, -1e-4})}, qp.Settings{}); !errors.Is(err, qp.ErrNotConvex) {
 		t.Errorf("a small negative diagonal gave %v", err)
 	}
 }
@@ -145,5 +145,12 @@ func TestSmallCostIsNotTakenForNoise(t *testing.T) {
 		if r := solve(t, p, qp.Settings{Method: method}); r.Status != qp.Optimal || math.Abs(r.Objective+1) > 1e-9 {
 			t.Errorf("method %d: got %+v", method, r)
 		}
+	}
+}
+
+func TestFaintCurvatureIsNotUnbounded(t *testing.T) {
+	p := &qp.Problem{H: mat.NewSymDense(2, []float64{1, 1, 1, 1 + 0x1p-36}), F: []float64{1, -1}}
+	if r := solve(t, p, qp.Settings{}); r.Status != qp.Optimal || math.Abs(r.Objective/-0x1p37-1) > 1e-4 {
+		t.Errorf("got %+v", r)
 	}
 }

@@ -85,12 +85,15 @@ func (c *Checker) Unbounded(p *Problem, d []float64) bool {
 	}
 	kernel.SymMulVec(c.gradient, p.H, d)
 	clear(c.scale)
+	size := 0.0
 	for j, curvature := range c.gradient {
 		row := p.H.Row(j)
 		kernel.AddAbs(c.reach[j], row[j+1:], c.scale[j+1:])
-		if math.Abs(curvature) > cancelled*(c.scale[j]+kernel.AbsDot(row[j:], c.reach[j:])) {
+		terms := c.scale[j] + kernel.AbsDot(row[j:], c.reach[j:])
+		if size += terms * c.reach[j]; math.Abs(curvature) > cancelled*terms {
 			return false
 		}
 	}
-	return true
+	// An error in d enters dᵀHd squared, so that must be zero to rounding.
+	return kernel.Dot(d, c.gradient) <= 1e-15*size
 }

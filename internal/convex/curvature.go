@@ -47,7 +47,8 @@ func (g *Gauge) Measure(h kernel.Matrix, variables []int) Curvature {
 	g.coupled = g.coupled[:0]
 	for a, i := range variables {
 		diagonal := h.At(i, i)
-		if diagonal < -dust || (diagonal <= 0 && g.coupling[a] > dust) {
+		// Rounding may leave dust in a whole row of zeros, but not on its diagonal alone.
+		if diagonal < -min(dust, 1e3*g.coupling[a]) || (diagonal <= 0 && g.coupling[a] > dust) {
 			return Curvature{math.Inf(1), i}
 		}
 		if diagonal > 0 && g.coupling[a] > 0 {

@@ -113,7 +113,7 @@ func (c *Checker) complementary(p *Problem, y []float64) bool {
 	// With large multipliers, the rounding of the rows alone leaves a gap.
 	for i := range c.Values {
 		if y[i] != 0 && (i >= p.N || c.Values[i] != p.Side(i, y[i])) {
-			allowed += math.Abs(y[i]) * c.Tolerance(p, i) * 1e-4
+			allowed += math.Abs(y[i]) * c.Tolerance(p, i) * 2e-7
 		}
 	}
 	return gap <= allowed

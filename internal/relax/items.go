@@ -89,7 +89,7 @@ func (t *Items) magnitudes(p *convex.Problem) (sum, least float64) {
 // that no item's own term can hide in.
 func (t *Items) RoundingGap(p *convex.Problem) float64 {
 	sum, least := t.magnitudes(p)
-	return min(1e-14*sum, 1e-8*least)
+	return min(1e-14*sum, 1e-10*least, 1e-10)
 }
 
 // Step returns a number of which the objectives of any two points differ by a

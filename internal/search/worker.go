@@ -34,8 +34,10 @@ type allowance struct {
 func (w *worker) reset(r Relaxation, o *Options) {
 	items := len(o.Lower)
 	size := 11*items + 4 + 2*o.PointSize
-	w.memory = slices.Grow(w.memory[:0], size)[:size]
-	free := w.memory
+	if cap(w.memory) < size {
+		w.memory = make([]float64, size)
+	}
+	free := w.memory[:size]
 	take := func(n int) (part []float64) {
 		part, free = free[:n:n], free[n:]
 		return part
@@ -103,14 +105,18 @@ func (w *worker) load(from *openNode) {
 func (w *worker) record() openNode {
 	n, o := &w.node, w.options
 	saved := openNode{bound: n.Bound, depth: n.Depth, origin: w.origin, changes: popLast(&w.open.spareChanges)}
-	saved.changes = slices.Grow(saved.changes, min(n.Depth+8, len(n.Lower)))
+	if room := min(n.Depth+8, len(n.Lower)); cap(saved.changes) < room {
+		saved.changes = make([]change, 0, min(2*room, len(n.Lower)))
+	}
 	for i, lower := range n.Lower {
 		if lower != o.Lower[i] || n.Upper[i] != o.Upper[i] {
 			saved.changes = append(saved.changes, change{i, lower, n.Upper[i]})
 		}
 	}
 	if w.open.wantsSnapshot() {
-		saved.snapshot = w.relaxation.Save(w.open.spareSnapshot())
+		if saved.snapshot = w.relaxation.Save(w.open.spareSnapshot()); saved.snapshot != nil {
+			w.work += 2 * float64(saved.snapshot.Bytes())
+		}
 	}
 	return saved
 }

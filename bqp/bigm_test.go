@@ -1,0 +1,81 @@
+package bqp_test
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"example.com/bqp/bqp"
+)
+
+// indicators returns a problem in which each binary, when it is 1, makes a row an
+// equality. The pairs of rows that say so are all but parallel to each other and
+// to the binary's bounds. Every M from 1000 up gives the same feasible points.
+func indicators(seed uint64, m float64) *bqp.Problem {
+	d := newDice(seed)
+	binaries, reals := 2+d.IntN(3), 2+d.IntN(2)
+	n := binaries + reals
+	p := d.leastSquares(n, n+2)
+	p.F, p.Lb, p.Ub = d.normals(n, 3), slices.Repeat([]float64{-10}, n), slices.Repeat([]float64{10}, n)
+	for j := range n {
+		p.Kinds[j] = map[bool]bqp.Kind{true: bqp.Binary, false: bqp.Real}[j < binaries]
+	}
+	var entries []float64
+	for range 2 + d.IntN(2) {
+		row, binary, value := d.sparseRow(n), d.IntN(binaries), d.between(-8, 8)/8
+		clear(row[:binaries])
+		row[binary] = m
+		entries = append(entries, row...)
+		row[binary] = -m
+		entries = append(entries, row...)
+		p.Bl, p.Bu = append(p.Bl, math.Inf(-1), value-m), append(p.Bu, value+m, math.Inf(1))
+	}
+	p.A = mat.NewDense(len(p.Bl), n, entries)
+	return p
+}
+
+func TestIndicatorEqualitiesHoldForAnyM(t *testing.T) {
+	for seed := range cases(1500) / 5 {
+		status, optimum := enumerate(indicators(seed, 1000))
+		for k, m := range []float64{1e3, 1e6, 1e6, 1e8} {
+			p := indicators(seed, m)
+			r := mustSolve(t, p, bqp.Settings{NoPreprocess: k != 1})
+			if err := compare(p, &r, status, optimum, 1); err != nil {
+				t.Fatalf("seed %d, M = %v: %v", seed, m, err)
+			}
+		}
+	}
+}
+
+// A variable whose price is too high ever to be paid must change nothing.
+func TestUnpaidPriceDoesNotBlurTheOptimum(t *testing.T) {
+	const price = 1e11
+	for seed := range cases(1500) / 5 {
+		d := newDice(seed)
+		p := d.smallProblem()
+		j := d.IntN(p.Size())
+		if p.Kinds[j] == bqp.Spin {
+			continue
+		}
+		for i := range p.F {
+			p.F[i] += d.Float64() / 100
+		}
+		p.Lb[j], p.Ub[j] = 0, 1
+		if open, _ := enumerate(p); open != bqp.Optimal {
+			continue
+		}
+		p.Ub[j] = 0
+		status, optimum := enumerate(p)
+		p.F[j], p.Ub[j] = price, 1
+		r := mustSolve(t, p, bqp.Settings{NoPreprocess: d.oneIn(2)})
+		if status != bqp.Optimal {
+			continue
+		}
+		// Where rows settle the variable, it is zero only to rounding, and that much is paid.
+		if r.Status != bqp.Optimal || math.Abs(r.Objective-optimum) > 5e-14*price {
+			t.Errorf("seed %d: got %v, %v; want %v\n%s", seed, r.Status, r.Objective, optimum, describe(p))
+		}
+	}
+}
