@@ -269,3 +269,27 @@ func TestDegenerateMultiplierFixesOnTheRightSide(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+// In whole variables even the faintest negative curvature is solved, not taken for rounding.
+func TestFaintlyConcaveIntegersAreSolved(t *testing.T) {
+	p := &bqp.Problem{
+		H: mat.NewSymDense(2, []float64{1, -1 - 0x1p-22, -1 - 0x1p-22, 1}), F: []float64{0x1p-10, 0x1p-10},
+		Kinds: []bqp.Kind{bqp.Integer, bqp.Integer}, Lb: []float64{0, 0}, Ub: []float64{1 << 15, 1 << 15},
+	}
+	if r := mustSolve(t, p, bqp.Settings{}); r.Status != bqp.Optimal || r.Objective != 64-256 || len(r.Warnings) > 0 {
+		t.Errorf("got %+v", r)
+	}
+}
+
+func TestDiveOnFreeIntegersTurnsBack(t *testing.T) {
+	p := &bqp.Problem{
+		H: mat.NewSymDense(5, []float64{14, 9, -17, -2, 0, 9, 29, -35, 6, -13, -17, -35, 75, 7, 26, -2, 6, 7, 22, -13, 0, -13, 26, -13, 36}),
+		F: []float64{-14.125, -10.625, 6.25, 12.875, -1.625}, Kinds: slices.Repeat([]bqp.Kind{bqp.Integer}, 5),
+		A: mat.NewDense(1, 5, []float64{0, -3, 3, 0, -4}), Bl: []float64{-1}, Bu: []float64{0}, Aeq: (*mat.BandDense)(nil),
+	}
+	r := mustSolve(t, p, bqp.Settings{})
+	p.Aeq, p.Lb, p.Ub = nil, slices.Repeat([]float64{-3}, 5), slices.Repeat([]float64{3}, 5)
+	if _, optimum := enumerate(p); r.Status != bqp.Optimal || r.Objective != optimum || r.Nodes > 300 {
+		t.Errorf("got %v, %v in %d nodes; want %v", r.Status, r.Objective, r.Nodes, optimum)
+	}
+}

@@ -79,7 +79,7 @@ func (c *Checker) Unbounded(p *Problem, d []float64) bool {
 	}
 	for i := range p.M {
 		row := p.A.Row(i)
-		if slope := kernel.Dot(row, d); !math.IsInf(p.Side(p.N+i, slope), 0) && math.Abs(slope) > cancelled*kernel.AbsDot(row, c.reach) {
+		if slope := kernel.Dot(row, d); !math.IsInf(p.Side(p.N+i, slope), 0) && math.Abs(slope) > 0.01*cancelled*kernel.AbsDot(row, c.reach) {
 			return false
 		}
 	}

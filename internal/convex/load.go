@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -61,17 +62,8 @@ func (l *Loader) Load(in *Input, negate bool) error {
 
 // dims returns the shape of m, or zeros if it is nil.
 func dims(m mat.Matrix) (rows, cols int) {
-	switch m := m.(type) {
-	case nil:
+	if v := reflect.ValueOf(m); m == nil || (v.Kind() == reflect.Pointer && v.IsNil()) {
 		return 0, 0
-	case *mat.Dense:
-		if m == nil {
-			return 0, 0
-		}
-	case *mat.SymDense:
-		if m == nil {
-			return 0, 0
-		}
 	}
 	return m.Dims()
 }

@@ -15,7 +15,7 @@ func (o *Options) CutoffFor(objective float64) float64 {
 	if math.IsInf(objective, 0) {
 		return min(o.Cutoff, objective)
 	}
-	return min(o.Cutoff, objective-max(o.AbsoluteGap, o.RelativeGap*math.Abs(objective), o.Step*(1-stepSlack),
+	return min(o.Cutoff, objective-max(o.AbsoluteGap, min(o.RelativeGap, 1)*math.Abs(objective), o.Step*(1-stepSlack),
 		roundingGap*min(math.Abs(objective), math.Abs(objective-o.Offset))+1e-14*math.Abs(o.Offset)))
 }
 

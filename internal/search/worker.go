@@ -66,9 +66,11 @@ func (w *worker) run(quota allowance) {
 		if !w.resume() {
 			continue
 		}
+		// Wide ranges can lead a dive astray for ever, so it ends once it might have fixed every item.
+		deepest := w.node.Depth + 2*len(w.node.Lower) + 8
 		for item := w.solve(); item >= 0; item = w.solve() {
 			w.branch(item, false)
-			if stays := w.options.Order != BestFirst || w.open.crowded(); !stays || spent() {
+			if stays := (w.options.Order != BestFirst && w.node.Depth < deepest) || w.open.crowded(); !stays || spent() {
 				w.shelve(stays)
 				break
 			}
