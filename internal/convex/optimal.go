@@ -139,3 +139,20 @@ func (c *Checker) LowerBound(p *Problem, y []float64) float64 {
 	}
 	return bound
 }
+
+// Doubt returns how far the optimum may lie below the point that Optimal has just
+// passed. That is next to nothing unless the multipliers are enormous, as between
+// big-M rows, and then their cancellation hides what the residuals are.
+func (c *Checker) Doubt(p *Problem, y []float64) (doubt float64) {
+	c.combineSizes(p)
+	for j, r := range c.gradient {
+		travel := min(math.Abs(p.Side(j, -r)-c.Values[j]), 1+c.reach[j])
+		doubt += math.Abs(r)*travel + 2e-16*c.scale[j]*(c.stake(p, j)+c.held[j])
+	}
+	for i, v := range c.Values {
+		if y[i] != 0 {
+			doubt += y[i] * (p.Side(i, y[i]) - v)
+		}
+	}
+	return max(doubt, 0)
+}

@@ -56,6 +56,7 @@ type Solver struct {
 type rarely struct {
 	interior  interior.Solver
 	faint     activeset.Solver
+	checker   convex.Checker
 	gauge     convex.Gauge
 	variables []int
 	answer    convex.Solution
@@ -163,7 +164,20 @@ func (s *Solver) Forget() {
 func (s *Solver) Solve(limits Limits) status.Status { return s.run(limits, true) }
 
 // Relax is Solve for a node, which needs only Bound and Values.
-func (s *Solver) Relax(limits Limits) status.Status { return s.run(limits, false) }
+func (s *Solver) Relax(limits Limits) status.Status {
+	outcome := s.run(limits, false)
+	if outcome != status.Optimal || (s.ByActiveSet() && s.Active.Definite()) {
+		return outcome
+	}
+	// The bound is the value at a point, not that of the dual.
+	checker := &s.Active.Checker
+	if !s.ByActiveSet() {
+		checker = &s.rarely().checker
+		checker.Optimal(s.problem, s.X, s.Y)
+	}
+	s.Bound = min(s.Bound, s.Objective-checker.Doubt(s.problem, s.Y))
+	return outcome
+}
 
 func (s *Solver) run(limits Limits, checked bool) status.Status {
 	s.Work = 0
