@@ -29,7 +29,7 @@ const (
 	// variable must take two values or be a free real one.
 	RoofBound
 	// StagewiseBound, "sdp-stagewise", has a small semidefinite matrix for each time step
-	// of a StagedProblem, and takes time linear in the horizon.
+	// of a StagewiseProblem, and takes time linear in the horizon.
 	StagewiseBound
 	// SDPBound, "sdp", is the standard semidefinite relaxation.
 	SDPBound

@@ -27,7 +27,7 @@ func (s *Solver) settle(o *search.Options, r *Result) search.Result {
 	case QPRelaxation, ShiftedRelaxation:
 		return s.tree.Run(&s.relaxation, o)
 	case AutoRelaxation:
-		o.WorkLimit = escalate.Brief(s.core)
+		o.WorkLimit = escalate.Brief(s.core, s.factored && s.relaxation.ConvexAsGiven())
 	default:
 		o.WorkLimit = 1 // the root alone, which tells whether the problem is feasible and bounded
 	}

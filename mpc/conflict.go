@@ -47,7 +47,7 @@ type suspect struct {
 func (c *Controller) explain(ctx context.Context) *Conflict {
 	suspects := c.horizon.suspects()
 	met, failed := 0, len(suspects)
-	var solver bqp.StagedSolver
+	var solver bqp.StagewiseSolver
 	for failed-met > 1 {
 		count := min(2*met+1, (met+failed)/2)
 		err := solver.Reset(c.horizon.feasibility(suspects[:count]), bqp.Settings{AbsoluteGap: 1e300, NodeLimit: explainNodes, Threads: 1})
@@ -121,9 +121,9 @@ func (r row) limit() (names [2]string, index int) {
 
 // feasibility returns the problem of finding the smallest inputs that meet the
 // given limits. It ends at the time of the last.
-func (h *horizon) feasibility(limits []suspect) *bqp.StagedProblem {
+func (h *horizon) feasibility(limits []suspect) *bqp.StagewiseProblem {
 	last := limits[len(limits)-1].Time
-	p := &bqp.StagedProblem{Kinds: h.problem.Kinds[:last+1]}
+	p := &bqp.StagewiseProblem{Kinds: h.problem.Kinds[:last+1]}
 	p.X0, p.Stages = h.problem.X0, slices.Clone(h.problem.Stages[:last+1])
 	var weight *mat.DiagDense
 	for t := range p.Stages {

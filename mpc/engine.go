@@ -23,7 +23,7 @@ type engine interface {
 
 // task is what an engine solves: one problem in its two forms.
 type task struct {
-	staged   *bqp.StagedProblem
+	staged   *bqp.StagewiseProblem
 	flat     *ocp.Problem
 	settings bqp.Settings
 }
@@ -85,7 +85,7 @@ func (e *denseEngine) solve(ctx context.Context, z []float64) (bqp.Result, error
 
 type stagewiseEngine struct {
 	task
-	solver          bqp.StagedSolver
+	solver          bqp.StagewiseSolver
 	x, bounds, rows []float64
 	start           []float64
 }

@@ -14,7 +14,7 @@ const borderSlack = 1e-9
 // horizon is the problem of one control step. It is filled again, in place, for each.
 type horizon struct {
 	*schedule
-	problem bqp.StagedProblem
+	problem bqp.StagewiseProblem
 	// forms and current are each stage's matrices and phase.
 	forms   []*form
 	current []*phase

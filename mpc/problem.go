@@ -19,11 +19,11 @@ func (m *Model) Validate() error {
 	return err
 }
 
-// Staged returns the problem of the first step, with the states as variables.
+// Stagewise returns the problem of the first step, with the states as variables.
 // A stage's states are x and then the inputs of the step before whose change is
 // weighed or limited. Its inputs are u, then the auxiliaries of an MLD or
 // piecewise-affine plant, a copy of each binary state, and the soft limits' slacks.
-func (m *Model) Staged() (*bqp.StagedProblem, error) {
+func (m *Model) Stagewise() (*bqp.StagewiseProblem, error) {
 	h, err := firstHorizon(m, false)
 	if err != nil {
 		return nil, err
@@ -32,7 +32,7 @@ func (m *Model) Staged() (*bqp.StagedProblem, error) {
 }
 
 // Condensed returns the problem of the first step with the states eliminated. Its
-// variables are the inputs of Staged: for a plain model u(0), u(1), …. If the plant
+// variables are the inputs of Stagewise: for a plain model u(0), u(1), …. If the plant
 // grows by a factor g over the horizon, its Hessian has a condition number near g².
 func (m *Model) Condensed() (*bqp.Problem, error) {
 	h, err := firstHorizon(m, true)

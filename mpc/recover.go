@@ -28,7 +28,7 @@ func (c *Controller) salvage(ctx context.Context, began time.Time) *Conflict {
 // steerBack waives the limits on states and outputs for as few steps as leave a
 // feasible plan, and at least up to the given time, and makes that the controller's plan.
 func (c *Controller) steerBack(ctx context.Context, conflict int) {
-	var solver bqp.StagedSolver
+	var solver bqp.StagewiseSolver
 	sort.Search(c.horizon.model.Horizon+1-conflict, func(more int) bool {
 		if solver.Reset(c.horizon.waived(conflict+more), bqp.Settings{NodeLimit: explainNodes, Threads: 1}) != nil {
 			return false
@@ -43,7 +43,7 @@ func (c *Controller) steerBack(ctx context.Context, conflict int) {
 }
 
 // waived returns the problem without its limits on states and outputs up to a time.
-func (h *horizon) waived(until int) *bqp.StagedProblem {
+func (h *horizon) waived(until int) *bqp.StagewiseProblem {
 	p := h.problem
 	p.Stages = slices.Clone(p.Stages)
 	for t := range until + 1 {

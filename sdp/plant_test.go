@@ -78,7 +78,7 @@ func boxBinaries(n, first int, kinds []bqp.Kind, lb, ub []float64) (lower, upper
 }
 
 func stagewiseOf(t testing.TB, m *mpc.Model) *sdp.StagewiseProblem {
-	staged, err := m.Staged()
+	staged, err := m.Stagewise()
 	if err != nil {
 		t.Fatal(err)
 	}

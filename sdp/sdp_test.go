@@ -107,10 +107,10 @@ func TestBoundsAreOrderedOnRandomPlants(t *testing.T) {
 	}
 }
 
-func TestStagedBoundsAgreeWithThisPackage(t *testing.T) {
+func TestBoundsStagewiseAgreeWithThisPackage(t *testing.T) {
 	for seed := range uint64(20) {
 		m := limitedPlant(seed)
-		bounds, optimum := must(bqp.StagedBounds(t.Context(), must(m.Staged()), bqp.BoundsSettings{Samples: 10})), optimumOf(t, m)
+		bounds, optimum := must(bqp.BoundsStagewise(t.Context(), must(m.Stagewise()), bqp.BoundsSettings{Samples: 10})), optimumOf(t, m)
 		stagewise := must(sdp.SolveStagewise(t.Context(), stagewiseOf(t, m), sdp.Settings{Samples: -1}))
 		if got := bounds[bqp.StagewiseBound].Value; got != stagewise.Bound && !near(got, stagewise.Bound, 1e-7) {
 			t.Errorf("seed %d: %v, want %v", seed, got, stagewise.Bound)

@@ -165,11 +165,11 @@ func compare(c *cli.Context, in input, options bqp.BoundsSettings, settings bqp.
 // boundsOf also returns the sense of the input: −1 for a maximisation, else 1.
 func boundsOf(ctx context.Context, in input, options bqp.BoundsSettings) (bounds []bqp.Bound, sense float64, err error) {
 	if model, ok := in.(modelFile); ok {
-		staged, err := model.Model.Staged()
+		staged, err := model.Model.Stagewise()
 		if err != nil {
 			return nil, 0, err
 		}
-		bounds, err = bqp.StagedBounds(ctx, staged, options)
+		bounds, err = bqp.BoundsStagewise(ctx, staged, options)
 		return bounds, 1, err
 	}
 	p, err := in.problem()

@@ -52,9 +52,14 @@ type Ladder struct {
 }
 
 // Brief returns the work that rung 1 gets: about what a semidefinite relaxation of m costs.
-func Brief(m convex.Mixed) float64 {
+// Where H is convex as given, that tree often ends by itself, so it gets what the search
+// on the next rung would cost too.
+func Brief(m convex.Mixed, convexAsGiven bool) float64 {
 	n := float64(m.N)
 	if Unconstrained(m) {
+		if convexAsGiven {
+			return min(1.5e8+15*n*n*n, 2e9)
+		}
 		return min(5e6+15*n*n*n, 2e9)
 	}
 	work := 2e7 + n*n*(100*n+20*float64(m.M))

@@ -37,7 +37,7 @@ func (p *part) explore() status.Status {
 func (p *part) survey() status.Status {
 	l := p.ladder
 	if len(l.parts) > 1 && l.Mode == Auto && !Hopeless(p.problem) {
-		if outcome := p.runQP(Brief(p.problem), nil); outcome != status.Unsolved {
+		if outcome := p.runQP(Brief(p.problem, false), nil); outcome != status.Unsolved {
 			return outcome
 		}
 	}

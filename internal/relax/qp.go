@@ -249,6 +249,16 @@ func (q *QP) Forget() {
 // Shift returns the shift in use, or nil.
 func (q *QP) Shift() []float64 { return q.shift }
 
+// ConvexAsGiven reports whether H needed next to no shift to become convex.
+func (q *QP) ConvexAsGiven() bool {
+	for j, d := range q.shift {
+		if d < -1e-3*q.core.H.At(j, j) {
+			return false
+		}
+	}
+	return !q.Blind
+}
+
 // Fork returns a QP of the same problem for another goroutine.
 func (q *QP) Fork() search.Relaxation {
 	if q.forked == len(q.forks) {

@@ -129,13 +129,13 @@ func measureBounds(seed uint64, horizon int) ([]measurement, error) {
 	if err != nil {
 		return nil, err
 	}
-	staged, err := model.Staged()
+	staged, err := model.Stagewise()
 	if err != nil {
 		return nil, err
 	}
 	var all []measurement
 	for range repeats {
-		bounds, err := bqp.StagedBounds(context.Background(), staged, bqp.BoundsSettings{Kinds: []bqp.BoundKind{bqp.QPBound, bqp.StagewiseBound, bqp.SDPBound}})
+		bounds, err := bqp.BoundsStagewise(context.Background(), staged, bqp.BoundsSettings{Kinds: []bqp.BoundKind{bqp.QPBound, bqp.StagewiseBound, bqp.SDPBound}})
 		if err != nil {
 			return nil, err
 		}

@@ -18,10 +18,10 @@ const (
 	mostGrowth    = 1e9
 )
 
-// StagedBounds is [Bounds] for a control problem. Its rounded points hold the inputs alone:
+// BoundsStagewise is [Bounds] for a control problem. Its rounded points hold the inputs alone:
 // u(0), u(1), …. The bounds qp and sdp-stagewise take time linear in the horizon; the others
 // are those of the problem with its states eliminated.
-func StagedBounds(ctx context.Context, p *StagedProblem, settings BoundsSettings) ([]Bound, error) {
+func BoundsStagewise(ctx context.Context, p *StagewiseProblem, settings BoundsSettings) ([]Bound, error) {
 	if p == nil {
 		return nil, errNoProblem
 	}
@@ -42,7 +42,7 @@ type stagedBounds struct {
 	obstacle string
 }
 
-func (s *stagedBounds) load(p *StagedProblem) error {
+func (s *stagedBounds) load(p *StagewiseProblem) error {
 	flat := &s.problem
 	if err := ocp.Load(flat, p.X0, p.Stages, p.Constant); err != nil {
 		return err

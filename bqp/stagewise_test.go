@@ -12,15 +12,15 @@ import (
 	"example.com/bqp/qp/stagewise"
 )
 
-// randomStaged has two states, and a binary, a spin and an integer input within ±1.
-func randomStaged(rng *rand.Rand, horizon int) *bqp.StagedProblem {
+// randomStagewise has two states, and a binary, a spin and an integer input within ±1.
+func randomStagewise(rng *rand.Rand, horizon int) *bqp.StagewiseProblem {
 	inf := math.Inf(1)
 	stage := stagewise.Stage{
 		A: ocptest.Plant(rng, 2, 0.9), B: ocptest.Matrix(rng, 2, 3), H: ocptest.Weight(rng, 5, 1+rng.IntN(6), float64(rng.IntN(2))),
 		Lb: []float64{-3, -inf, -inf, -inf, -1.5}, Ub: []float64{inf, 3, inf, inf, 1},
 		G: ocptest.Matrix(rng, 1, 5), Bu: []float64{rng.NormFloat64()},
 	}
-	p := &bqp.StagedProblem{Problem: stagewise.Problem{X0: ocptest.Vector(rng, 2)}}
+	p := &bqp.StagewiseProblem{Problem: stagewise.Problem{X0: ocptest.Vector(rng, 2)}}
 	for range horizon {
 		stage.F = ocptest.Vector(rng, 5)
 		p.Stages, p.Kinds = append(p.Stages, stage), append(p.Kinds, []bqp.Kind{bqp.Binary, bqp.Spin, bqp.Integer})
@@ -29,7 +29,7 @@ func randomStaged(rng *rand.Rand, horizon int) *bqp.StagedProblem {
 	return p
 }
 
-func enumerateStaged(t *testing.T, p *bqp.StagedProblem) float64 {
+func enumerateStagewise(t *testing.T, p *bqp.StagewiseProblem) float64 {
 	var flat ocp.Problem
 	if err := ocp.Load(&flat, p.X0, p.Stages, p.Constant); err != nil {
 		t.Fatal(err)
@@ -54,16 +54,16 @@ func enumerateStaged(t *testing.T, p *bqp.StagedProblem) float64 {
 	return best
 }
 
-func TestStagedSolverMatchesEnumeration(t *testing.T) {
-	var s bqp.StagedSolver
+func TestStagewiseSolverMatchesEnumeration(t *testing.T) {
+	var s bqp.StagewiseSolver
 	for seed := range ocptest.Cases(120) {
-		p := randomStaged(rand.New(rand.NewPCG(uint64(seed), 1)), 1+seed%3)
+		p := randomStagewise(rand.New(rand.NewPCG(uint64(seed), 1)), 1+seed%3)
 		settings := bqp.Settings{Order: bqp.Order(seed / 3 % 3), Branching: bqp.Branching(seed % 4)}
 		if err := s.Reset(p, settings); err != nil {
 			t.Fatal(err)
 		}
 		r, err := s.Solve(t.Context())
-		switch want := enumerateStaged(t, p); {
+		switch want := enumerateStagewise(t, p); {
 		case err != nil:
 			t.Fatal(err)
 		case math.IsInf(want, 1) && r.Status == bqp.Infeasible:
@@ -73,11 +73,11 @@ func TestStagedSolverMatchesEnumeration(t *testing.T) {
 	}
 }
 
-func TestStagedSearchOnTwoCoresAgreesWithOne(t *testing.T) {
-	p := randomStaged(rand.New(rand.NewPCG(4, 2)), 9)
+func TestStagewiseSearchOnTwoCoresAgreesWithOne(t *testing.T) {
+	p := randomStagewise(rand.New(rand.NewPCG(4, 2)), 9)
 	var results []bqp.Result
 	for _, threads := range []int{1, 2, 2} {
-		var s bqp.StagedSolver
+		var s bqp.StagewiseSolver
 		if err := s.Reset(p, bqp.Settings{Threads: threads}); err != nil {
 			t.Fatal(err)
 		}

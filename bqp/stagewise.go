@@ -11,22 +11,22 @@ import (
 	"example.com/bqp/qp/stagewise"
 )
 
-// StagedProblem is an optimal control problem in which some inputs are discrete.
+// StagewiseProblem is an optimal control problem in which some inputs are discrete.
 // Its variables are z(0), z(1), …, one after another.
-type StagedProblem struct {
+type StagewiseProblem struct {
 	stagewise.Problem
 	// Kinds is nil or has an entry for each stage, which is nil if all the stage's
 	// inputs are Real, and otherwise has an entry for each input.
 	Kinds [][]Kind
 }
 
-// StagedSolver is Solver for a StagedProblem. It runs the same search on the
+// StagewiseSolver is Solver for a StagewiseProblem. It runs the same search on the
 // relaxation of package stagewise, so a node costs time linear in the horizon.
 // There is no preprocessing, and Settings.Relaxation has no effect.
 //
 // In its results, the multipliers of the Equalities are the costates, in the
-// layout of X with zeros for the inputs. The zero StagedSolver is ready for Reset.
-type StagedSolver struct {
+// layout of X with zeros for the inputs. The zero StagewiseSolver is ready for Reset.
+type StagewiseSolver struct {
 	settings Settings
 	mixed    ocp.Mixed
 	tree     search.Tree
@@ -36,8 +36,17 @@ type StagedSolver struct {
 	fault error
 }
 
+// NewStagewiseSolver checks p and prepares to solve it.
+func NewStagewiseSolver(p *StagewiseProblem, settings Settings) (*StagewiseSolver, error) {
+	s := new(StagewiseSolver)
+	if err := s.Reset(p, settings); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
 // Reset makes s a solver for p, which it copies and checks. It keeps its memory.
-func (s *StagedSolver) Reset(p *StagedProblem, settings Settings) error {
+func (s *StagewiseSolver) Reset(p *StagewiseProblem, settings Settings) error {
 	if s.ready = false; p == nil {
 		return errNoProblem
 	}
@@ -59,7 +68,7 @@ func (s *StagedSolver) Reset(p *StagedProblem, settings Settings) error {
 
 // Update takes X0, the constant and the stages' vectors from p, and ignores the
 // rest of it. After an error, Solve returns that error until an Update succeeds.
-func (s *StagedSolver) Update(p *StagedProblem) error {
+func (s *StagewiseSolver) Update(p *StagewiseProblem) error {
 	if !s.ready || p == nil {
 		return errNoProblem
 	}
@@ -68,7 +77,7 @@ func (s *StagedSolver) Update(p *StagedProblem) error {
 }
 
 // SetStart replaces Settings.Start for the solves that follow.
-func (s *StagedSolver) SetStart(start []float64) error {
+func (s *StagewiseSolver) SetStart(start []float64) error {
 	if !s.ready {
 		return errNoProblem
 	}
@@ -81,14 +90,14 @@ func (s *StagedSolver) SetStart(start []float64) error {
 
 // Shift moves the active set that the last solve left one stage towards the
 // present, for the next step of a receding horizon. Call it after Update or Reset.
-func (s *StagedSolver) Shift() {
+func (s *StagewiseSolver) Shift() {
 	if s.ready {
 		s.mixed.Shift()
 	}
 }
 
 // Solve solves the current problem. The result's slices last until the next call.
-func (s *StagedSolver) Solve(ctx context.Context) (Result, error) {
+func (s *StagewiseSolver) Solve(ctx context.Context) (Result, error) {
 	if !s.ready {
 		return Result{}, errNoProblem
 	}
@@ -117,7 +126,7 @@ func (s *StagedSolver) Solve(ctx context.Context) (Result, error) {
 	return r, nil
 }
 
-func (s *StagedSolver) multipliers(y, costate []float64) qp.Multipliers {
+func (s *StagewiseSolver) multipliers(y, costate []float64) qp.Multipliers {
 	for t := range s.mixed.Stages {
 		clear(s.mixed.Stages[t].InputsOf(costate))
 	}
