@@ -77,8 +77,8 @@ func TestStagewiseSearchOnTwoCoresAgreesWithOne(t *testing.T) {
 	p := randomStagewise(rand.New(rand.NewPCG(4, 2)), 9)
 	var results []bqp.Result
 	for _, threads := range []int{1, 2, 2} {
-		var s bqp.StagewiseSolver
-		if err := s.Reset(p, bqp.Settings{Threads: threads}); err != nil {
+		s, err := bqp.NewStagewiseSolver(p, bqp.Settings{Threads: threads})
+		if err != nil {
 			t.Fatal(err)
 		}
 		r, err := s.Solve(t.Context())

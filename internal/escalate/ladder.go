@@ -63,6 +63,9 @@ func Brief(m convex.Mixed, convexAsGiven bool) float64 {
 		return min(5e6+15*n*n*n, 2e9)
 	}
 	work := 2e7 + n*n*(100*n+20*float64(m.M))
+	if convexAsGiven {
+		work += 3e8
+	}
 	if AllTwoValued(m) {
 		return min(work, 2e9) // tabu search should not wait longer
 	}

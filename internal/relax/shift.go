@@ -49,7 +49,10 @@ func (s *shifter) find(d []float64, p *convex.Problem, chosen func(j int) bool) 
 	for k := range s.shifted {
 		size = max(size, kernel.AbsSum(s.schur.Row(k)[k:]))
 	}
-	least := s.leastEigenvalue(size)
+	least := s.leastEigenvalue(size, p.M > 0)
+	if least == 0 { // a singular matrix gives a little less
+		return true
+	}
 	for k, j := range s.shifted {
 		d[j] = least - s.allowance(k, j, least, p)
 	}
@@ -146,7 +149,10 @@ func (s *shifter) definiteBelow(value float64) bool {
 
 // leastEigenvalue returns a number that is proved to be below every eigenvalue of
 // schur, and is as a rule within a thousandth of the least. Size is about its norm.
-func (s *shifter) leastEigenvalue(size float64) float64 {
+//
+// With rows, a shift costs iterations, so it returns 0 for a definite matrix if
+// the shift would take away, on average, less than a fifth of an eigenvalue.
+func (s *shifter) leastEigenvalue(size float64, rows bool) float64 {
 	q, floor := s.schur.Rows, 0.0
 	if !s.definiteBelow(0) {
 		estimate := min(0, s.lanczos.Least(q, 20, func(dst, x []float64) { kernel.SymMulVec(dst, s.schur, x) }))
@@ -169,6 +175,9 @@ func (s *shifter) leastEigenvalue(size float64) float64 {
 		kernel.AddMulVecT(s.scratch, -1, s.spare, x)
 		kernel.MulVec(dst, s.spare, s.scratch)
 	})
+	if rows && floor == 0 && rise*kernel.Dot(s.spare.Data, s.spare.Data) < 0.2*float64(q) {
+		return 0
+	}
 	for _, share := range [...]float64{0.999, 0.97, 0.6} {
 		if s.Watch.Check().Stopped() {
 			break
