@@ -3,7 +3,6 @@ package decode
 import (
 	"archive/zip"
 	"bytes"
-	"compress/gzip"
 	"compress/zlib"
 	"encoding/binary"
 	"fmt"
@@ -243,16 +242,20 @@ func TestDeclaredSizesAreRefused(t *testing.T) {
 }
 
 func TestGzipStopsAtItsLimit(t *testing.T) {
-	var packed bytes.Buffer
-	w := gzip.NewWriter(&packed)
-	_, _ = w.Write(make([]byte, 1<<16))
-	_ = w.Close()
-	members := bytes.Repeat(packed.Bytes(), 4)
-	if data, err := gunzip(members, 4<<16); err != nil || len(data) != 4<<16 {
-		t.Errorf("at the limit: %d bytes, %v", len(data), err)
+	if data, err := gunzip(packRepeated("", " ", listingAllowance)); err != nil || len(data) != listingAllowance {
+		t.Errorf("within the limit: %d bytes, %v", len(data), err)
 	}
-	if _, err := gunzip(members, 4<<16-1); err == nil || !strings.Contains(err.Error(), "unpacks to more than") {
+	if _, err := gunzip(packRepeated("", " ", 2*listingAllowance)); err == nil || !strings.Contains(err.Error(), "unpacks to more than") {
 		t.Errorf("over the limit: %v", err)
+	}
+	row := strings.Repeat("0,", 1023) + "0\n"
+	zeros := packRepeated("", row, 2*listingAllowance)
+	if data, err := gunzip(zeros); err != nil || len(data) != 2*listingAllowance {
+		t.Errorf("a dense matrix: %d bytes, %v", len(data), err)
+	}
+	copy(zeros[len(zeros)-4:], "\x00\x00\x00\x40")
+	if _, err := gunzip(zeros); err == nil || !strings.Contains(err.Error(), "more than 640 MiB") {
+		t.Errorf("a dense matrix that declares 1 GiB: %v", err)
 	}
 }
 

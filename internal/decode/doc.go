@@ -31,9 +31,10 @@ const (
 
 	// Packed data may unpack to an allowance plus maxRatio times its own length.
 	// The allowances leave room for the zeros of dense matrices, as text and in binary.
-	textAllowance    = 256 << 20
+	// Text that is not the rows of such a matrix gets the smallest.
+	textAllowance    = 640 << 20
 	arrayAllowance   = 448 << 20
-	listingAllowance = 16 << 20
+	listingAllowance = 2 << 20
 	maxRatio         = 64
 
 	// A document may hold this many values, and one more for each packed byte.

@@ -3,6 +3,7 @@ package decode
 import (
 	"bytes"
 	"compress/gzip"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -64,7 +65,7 @@ func Read(r io.Reader, name string) (*File, error) {
 	data, err := readAll(r)
 	packed := len(data)
 	if err == nil && bytes.HasPrefix(data, []byte("\x1f\x8b")) {
-		data, err = gunzip(data, unpackLimit(textAllowance, len(data)))
+		data, err = gunzip(data)
 	}
 	if err == nil {
 		err = refusePacked(data)
@@ -138,23 +139,48 @@ func unpacksTooFar(limit int64) error {
 
 // gunzip measures the content in a first pass that keeps none of it, so that
 // memory is taken only for a file within the limit.
-func gunzip(packed []byte, limit int64) ([]byte, error) {
+func gunzip(packed []byte) ([]byte, error) {
 	r, err := gzip.NewReader(bytes.NewReader(packed))
 	if err != nil {
 		return nil, damaged("gzip", err)
 	}
-	size, err := io.Copy(io.Discard, io.LimitReader(r, limit+1))
+	size, err := measure(r, packed)
 	if err != nil {
-		return nil, damaged("gzip", err)
-	}
-	if size > limit {
-		return nil, unpacksTooFar(limit)
+		return nil, err
 	}
 	data := make([]byte, size)
 	if err = r.Reset(bytes.NewReader(packed)); err == nil {
 		_, err = io.ReadFull(r, data)
 	}
 	return data, err
+}
+
+// measure returns the length of what r unpacks, or the first limit that it passes.
+func measure(r *gzip.Reader, packed []byte) (size int64, err error) {
+	limit, modest := unpackLimit(textAllowance, len(packed)), unpackLimit(listingAllowance, len(packed))
+	// The last bytes give the length, unless the file is cut off: they are
+	// believed only once the content has proved to be large.
+	declared := int64(binary.LittleEndian.Uint32(packed[len(packed)-4:]))
+	var check io.Writer = &census{packed: len(packed)}
+	chunk := make([]byte, 32<<10)
+	for {
+		n, readErr := r.Read(chunk)
+		if size == 0 && (&File{Data: chunk[:n]}).IsBinary() {
+			check, limit = io.Discard, unpackLimit(arrayAllowance, len(packed))
+		}
+		if size += int64(n); size > limit || size > modest && declared > limit {
+			return 0, unpacksTooFar(limit)
+		}
+		if _, err := check.Write(chunk[:n]); err != nil {
+			return 0, err
+		}
+		if errors.Is(readErr, io.EOF) {
+			return size, nil
+		}
+		if readErr != nil {
+			return 0, damaged("gzip", readErr)
+		}
+	}
 }
 
 func damaged(what string, err error) error {
