@@ -33,6 +33,12 @@ func readDocument(s *source) (*bqp.Problem, error) {
 	if err := otherKindOfFile(root); err != nil {
 		return nil, err
 	}
+	if err := root.Misnamed(map[string]string{
+		"Q": "H", "P": "H", "q": "f", "c": "f", "g": "f", "G": "A", "l": "bl", "u": "bu",
+		"A_ub": "A", "b_ub": "bu", "intcon": "integer",
+	}); err != nil {
+		return nil, err
+	}
 	d := document{source: s, Fields: root.Fields(
 		"H", "f", "constant", "sense", "A", "bl", "bu", "b", "Aeq", "beq", "lb", "ub",
 		"binary", "spin", "integer", "two_valued_rows", "names", "row_names", "eq_names")}
@@ -59,7 +65,7 @@ func otherKindOfFile(root *decode.Value) error {
 			}
 		}
 		return root.Errorf(`a model file needs the key "horizon"`)
-	case root.Has("y") && (root.Has("codes") || root.Has("R")):
+	case (root.Has("y") || root.Has("chips")) && (root.Has("codes") || root.Has("R")):
 		return root.Errorf("this is a detection file, not a problem file; bqp cdma detect reads it")
 	}
 	return nil

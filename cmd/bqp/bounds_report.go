@@ -118,6 +118,15 @@ func (one *comparison) addOptimum(t *report.Table) {
 	t.Add(label, report.Number(float64(one.Optimum)), report.Missing, elapsed, report.Missing, report.Missing, status)
 }
 
+// plottedGap returns a gap in per cent. One within the solvers' tolerances is 0, as
+// an axis would otherwise stretch to show their rounding errors.
+func plottedGap(gap report.Float) float64 {
+	if gap < 1e-7 {
+		return 0
+	}
+	return 100 * float64(gap)
+}
+
 // tradeOffFigure draws each bound's gaps against its time.
 func tradeOffFigure(one *comparison) *chart.Figure {
 	bounds, rounded := chart.Panel{Y: chart.Axis{Label: "gap of the bound (%)"}}, chart.Panel{Y: chart.Axis{Label: "gap after rounding (%)"}}
@@ -126,7 +135,7 @@ func tradeOffFigure(one *comparison) *chart.Figure {
 			continue
 		}
 		point := func(gap report.Float) chart.Series {
-			return chart.Series{Name: row.Name.String(), Kind: chart.Marked, X: []float64{row.Seconds}, Y: []float64{100 * float64(gap)}}
+			return chart.Series{Name: row.Name.String(), Kind: chart.Marked, X: []float64{row.Seconds}, Y: []float64{plottedGap(gap)}}
 		}
 		bounds.Series, rounded.Series = append(bounds.Series, point(row.Gap)), append(rounded.Series, point(row.RoundedGap))
 	}
@@ -144,7 +153,7 @@ func sweepFigure(sweep []comparison) *chart.Figure {
 		applies := false
 		for _, one := range sweep {
 			row := one.Bounds[k]
-			values := [3]float64{100 * float64(row.Gap), 100 * float64(row.RoundedGap), row.Seconds}
+			values := [3]float64{plottedGap(row.Gap), plottedGap(row.RoundedGap), row.Seconds}
 			if applies = applies || row.Reason == nil; row.Reason != nil {
 				values[2] = math.NaN()
 			}

@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"example.com/bqp/internal/report"
 )
 
 // TestHardPublicInstances holds every bound of the Biq Mac and QPLIB files in $BQP_INSTANCES
@@ -48,6 +50,12 @@ func TestHardPublicInstances(t *testing.T) {
 				checkBoundsEnclose(t, args, row[2] == "max", listed, tolerance)
 			}
 		})
+	}
+}
+
+func TestPlotsLeaveOutRoundingErrors(t *testing.T) {
+	if noise, gap, none := plottedGap(2e-9), plottedGap(0.25), plottedGap(report.None()); noise != 0 || gap != 25 || !math.IsNaN(none) {
+		t.Errorf("got %v, %v and %v, want 0, 25 and NaN", noise, gap, none)
 	}
 }
 

@@ -55,6 +55,11 @@ func cdmaSim(c *cli.Context) error {
 	if options.Resume, err = savedResult(c, out, config, options.Shard); err != nil {
 		return err
 	}
+	if out != "" {
+		if err := atomicfile.Check(out); err != nil {
+			return err
+		}
+	}
 	ctx, cancel, err := withTimeLimit(c)
 	if err != nil {
 		return err

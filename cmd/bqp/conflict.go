@@ -63,6 +63,27 @@ func activeConstraints(p *bqp.Problem, m qp.Multipliers, relaxed bool) []constra
 	return active
 }
 
+// crossedLimits returns the two sides of the first bound or row whose lower limit is
+// above its upper one. They need no certificate, and the solver gives none.
+func crossedLimits(p *bqp.Problem) []constraint {
+	pair := func(kind, array string, names []string, lower, upper []float64) []constraint {
+		for i := range min(len(lower), len(upper)) {
+			if name := nameOf(names, array, i); lower[i] > upper[i] {
+				return []constraint{
+					{Kind: kind, Index: i, Name: name, Relation: ">=", Limit: report.Float(lower[i]), Multiplier: -1},
+					{Kind: kind, Index: i, Name: name, Relation: "<=", Limit: report.Float(upper[i]), Multiplier: 1},
+				}
+			}
+		}
+		return nil
+	}
+	lower, upper := variableBounds(p)
+	if bounds := pair("bound", "x", p.Names, lower, upper); bounds != nil {
+		return bounds
+	}
+	return pair("row", "A", p.RowNames, p.Bl, p.Bu)
+}
+
 // variableBounds returns the bounds, narrowed to the values that each kind allows.
 func variableBounds(p *bqp.Problem) (lower, upper []float64) {
 	lower, upper = slices.Repeat([]float64{math.Inf(-1)}, p.Size()), slices.Repeat([]float64{math.Inf(1)}, p.Size())

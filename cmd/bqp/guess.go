@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -60,7 +61,7 @@ func readPriority(c *cli.Context, path string, in input) ([]int, error) {
 }
 
 // readPerVariable returns a number for each variable, NaN where none is given. The
-// file holds a list, the JSON result of solve, or a map from names to numbers.
+// file holds a list, the JSON result of solve or mpc solve, or a map from names to numbers.
 func readPerVariable(c *cli.Context, path string, in input) ([]float64, error) {
 	file, err := decode.Open(path, c.App.Reader)
 	if err != nil {
@@ -74,6 +75,8 @@ func readPerVariable(c *cli.Context, path string, in input) ([]float64, error) {
 	switch {
 	case !v.IsMap():
 		return v.Bounds(n, math.NaN())
+	case v.Get("u").IsList() && v.Get("status").IsText():
+		return plannedInputs(v.Get("u"), in)
 	case v.Get("x").IsList():
 		return v.Get("x").Bounds(n, math.NaN())
 	case v.Get("status").IsText():
@@ -92,6 +95,31 @@ func readPerVariable(c *cli.Context, path string, in input) ([]float64, error) {
 		if v.Has(name) {
 			if values[i], err = v.Get(name).Float(); err != nil {
 				return nil, err
+			}
+		}
+	}
+	return values, nil
+}
+
+// plannedInputs gives the rows u(0), u(1), … of a plan to the variables that are named
+// for them. The others, and the inputs beyond a shorter plan, stay open.
+func plannedInputs(plan *decode.Value, in input) ([]float64, error) {
+	n, names := in.variables()
+	index := make(map[string]int, n)
+	for i, name := range names {
+		index[name] = i
+	}
+	values := slices.Repeat([]float64{math.NaN()}, n)
+	for t, row := range plan.List() {
+		inputs, err := row.Vector(decode.Any)
+		if err != nil {
+			return nil, err
+		}
+		for j, u := range inputs {
+			if i, ok := index[fmt.Sprintf("u%d_t%d", j, t)]; ok {
+				values[i] = u
+			} else if t == 0 {
+				return nil, row.Errorf("this is a model's plan, but the problem has no input %d", j)
 			}
 		}
 	}

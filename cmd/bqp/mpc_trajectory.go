@@ -1,6 +1,7 @@
 package main
 
 import (
+	"slices"
 	"strconv"
 
 	"github.com/urfave/cli/v2"
@@ -86,7 +87,7 @@ func (t *trajectory) table(full, exact bool) *report.Table {
 	group(t.outputs, t.outputNames(), "y")
 	group(t.references(), nil, "r")
 	if full {
-		group(t.states, nil, "x")
+		group(t.states, unusedNames(t.StateNames, header), "x")
 	}
 	if t.modes != nil {
 		column("mode", len(t.modes), func(k int) string { return strconv.Itoa(t.modes[k]) })
@@ -104,4 +105,15 @@ func (t *trajectory) table(full, exact bool) *report.Table {
 		table.Add(row...)
 	}
 	return table
+}
+
+// unusedNames blanks the names that are taken, so that no two columns share one.
+func unusedNames(names, taken []string) []string {
+	names = slices.Clone(names)
+	for i, name := range names {
+		if slices.Contains(taken, name) {
+			names[i] = ""
+		}
+	}
+	return names
 }

@@ -88,6 +88,9 @@ func printSolution(c *cli.Context, in input, r *bqp.Result, elapsed time.Duratio
 	}
 	if r.Status == bqp.Infeasible {
 		s.Conflict = significant(active)
+		if f, ok := in.(problemFile); ok && s.Conflict == nil {
+			s.Conflict = crossedLimits(f.p)
+		}
 	}
 	switch w := c.App.Writer; {
 	case c.Bool("json"):

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 // csvTable gathers the numbers of a CSV file as spreadsheets and scripts write
@@ -89,8 +91,8 @@ func findSeparator(text string) rune {
 }
 
 func startsAsNumber(cell string) bool {
-	cell = strings.TrimLeft(cell, "+-.(")
-	return cell != "" && '0' <= cell[0] && cell[0] <= '9'
+	first, _ := utf8.DecodeRuneInString(strings.TrimLeft(cell, "+-.("))
+	return unicode.IsDigit(first)
 }
 
 // oneColumnOfDecimalCommas tells whether lines such as "1,5" may be single
@@ -136,10 +138,23 @@ func (t *csvTable) eachRow(text string) error {
 			return t.file.Errorf(0, "%w", err)
 		}
 		line, _ := r.FieldPos(0)
-		if err := t.addRow(cells, line); err != nil {
+		add := t.addRow
+		if len(cells) == 1 && cells[0] == "" && t.cols <= 1 && len(t.header) <= 1 &&
+			strings.HasSuffix(strings.TrimSuffix(text[:r.InputOffset()], "\n"), `""`) {
+			add = t.addNumbers // no blank line, but the way to write an empty cell in a single column
+		}
+		if err := add(cells, line); err != nil {
 			return err
 		}
 	}
+}
+
+// isRemarkedNumber reports whether a cell is a word and a fraction, such as "ca. 0.5".
+// Under a header, that is a damaged first number and no further title.
+func isRemarkedNumber(cell string) bool {
+	_, last, _ := strings.Cut(cell, " ")
+	_, ok := ParseNumber(last)
+	return ok && strings.Contains(last, ".")
 }
 
 // isTitle reports whether a cell is text, and no damaged or missing number.
@@ -165,6 +180,9 @@ func (t *csvTable) addRow(cells []string, line int) error {
 	}
 	if filled == 0 || len(cells[0]) > 0 && strings.Contains("#%", cells[0][:1]) && isTitle(cells[0]) {
 		return nil
+	}
+	if len(t.data) == 0 && len(t.header) == 1 && len(cells) == 1 && isRemarkedNumber(cells[0]) {
+		return t.addNumbers(cells, line)
 	}
 	if len(t.data) == 0 {
 		if titles == filled || titles > 1 && isTitle(cells[0]) || t.header == nil && isIndexHeader(cells) {

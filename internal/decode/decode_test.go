@@ -72,6 +72,12 @@ func TestCSV(t *testing.T) {
 		{"1,2\n3,", 2, "entry [1][1] is null or empty"},
 		{"1.234;2,5", 2, "has a decimal comma, but"},
 		{"\"1,234\",2", 2, "may be a decimal mark or stand between thousands"},
+		{"r\n1.5\n\"\"\n2", 1, "is null or empty"},
+		{"r\n\"\"\n1.5\n2", 1, "is null or empty"},
+		{"r\n1.5\n  \n2\n-0.25", 1, column},
+		{"r\n０.５\n2", 1, "a.csv:2: cell 1"},
+		{"r\nca. 0.5\n2", 1, "a.csv:2: cell 1"},
+		{"Run 7\nuser 1\n1.5\n2\n-0.25", 1, column},
 		{"a,b", 2, "holds no numbers"},
 	} {
 		if got := show("a.csv", c.text, "", c.cols); !strings.Contains(got, c.want) {
@@ -98,6 +104,28 @@ func TestYAMLLists(t *testing.T) {
 		want := fmt.Sprintf("a.yaml:%d: after[0]:", strings.Count(text, "\n"))
 		if got := show("a.yaml", text, "after", 1); !strings.HasPrefix(got, want) {
 			t.Errorf("%q: got %s, want %s", text, got, want)
+		}
+	}
+}
+
+func TestYAMLSlipsAreNamed(t *testing.T) {
+	for line, want := range map[string]string{
+		"m:1":          "blank after the key's colon",
+		"m = 1":        "no equals sign",
+		" m: 1":        "indented further",
+		"\tm: 1":       "indented further",
+		"% weight":     "a comment starts with #",
+		"m: [[1] [2]]": "comma between the rows",
+		"m: 1 % gain":  "a comment starts with #",
+		"m: 1;":        "leave out the semicolon",
+		"m: 0,5":       "decimal point",
+		"m: [1/2]":     "not worked out",
+	} {
+		for _, after := range []string{"", "z: 1\n"} {
+			got := show("a.yaml", "a: [1]\nb: 2\n"+line+"\n"+after, "m", 1)
+			if !strings.HasPrefix(got, "a.yaml:3: ") || !strings.Contains(got, want) {
+				t.Errorf("%q before %q: got %s, want %s", line, after, got, want)
+			}
 		}
 	}
 }

@@ -31,6 +31,16 @@ func (v *Value) Fields(known ...string) *Fields {
 	return &Fields{Value: v}
 }
 
+// Misnamed refuses the first key that ours maps from another tool's name to the one used here.
+func (v *Value) Misnamed(ours map[string]string) error {
+	for _, key := range v.Keys() {
+		if name, ok := ours[key]; ok && v.Has(key) {
+			return v.Get(key).Errorf("unknown key; did you mean %q?", name)
+		}
+	}
+	return nil
+}
+
 // Err returns the first error met.
 func (f *Fields) Err() error { return f.err }
 

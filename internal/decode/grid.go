@@ -54,7 +54,7 @@ func (v *Value) joinScalars() (*Value, error) {
 		case len(strings.Fields(item.text)) > 1:
 			return nil, item.Errorf("expected a number, found %s; put commas between numbers, and each row in brackets", item.describe())
 		case !ok || item.logical:
-			return nil, item.Errorf("expected a number, found %s", item.describe())
+			return nil, item.Errorf("expected a number, found %s%s", item.describe(), numberSlip(item.text))
 		}
 		data[i] = x
 	}
@@ -152,7 +152,7 @@ func (v *Value) sideFile() (*Value, error) {
 	switch Ext(v.text) {
 	case ".csv", ".tsv", ".txt", ".dat", ".npy":
 	default:
-		return nil, v.Errorf("expected numbers or the name of a .csv or .npy file, found %s", v.describe())
+		return nil, v.Errorf("expected numbers or the name of a .csv or .npy file, found %s%s", v.describe(), numberSlip(v.text))
 	}
 	name := filepath.FromSlash(strings.ReplaceAll(v.text, `\`, "/"))
 	if v.file.Dir == "" || !filepath.IsLocal(name) {

@@ -246,7 +246,7 @@ func (v *Value) scalar() (x float64, ok bool) {
 func (v *Value) Float() (float64, error) {
 	x, ok := v.scalar()
 	if !ok || v.logical || math.IsNaN(x) || math.IsInf(x, 0) {
-		return 0, v.Errorf("expected a finite number, found %s", v.describe())
+		return 0, v.Errorf("expected a finite number, found %s%s", v.describe(), numberSlip(v.text))
 	}
 	return x, nil
 }

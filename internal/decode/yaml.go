@@ -31,7 +31,7 @@ func parseYAML(f *File, text string) (*Value, error) {
 	r := yamlReader{file: f, prepared: prepared, anchors: map[string]ast.Node{}}
 	tree, err := r.syntaxTree()
 	if err != nil {
-		return nil, err
+		return nil, explainSlip(err, text)
 	}
 	var root *Value
 	for _, doc := range tree.Docs {
@@ -59,9 +59,9 @@ func (r *yamlReader) syntaxTree() (*ast.File, error) {
 	}
 	tree, err := parser.Parse(tokens, 0, parser.AllowDuplicateMapKey())
 	if e, ok := errors.AsType[yaml.Error](err); ok {
-		return nil, r.file.Errorf(r.prepared.line(e.GetToken()), "not valid YAML: %.200s", e.GetMessage())
+		return nil, r.file.Errorf(r.prepared.line(e.GetToken()), "%s%.200s", notYAML, e.GetMessage())
 	} else if err != nil {
-		return nil, r.file.Errorf(0, "not valid YAML: %w", err)
+		return nil, r.file.Errorf(0, "%s%w", notYAML, err)
 	}
 	return tree, nil
 }

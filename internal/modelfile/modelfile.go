@@ -38,6 +38,16 @@ func stageKeys(more ...string) []string {
 	})
 }
 
+// customaryKeys maps the names of textbooks and other MPC tools to ours.
+func customaryKeys() map[string]string {
+	return map[string]string{
+		"N": "horizon", "Np": "horizon", "Ts": "sample_time", "dt": "sample_time",
+		"Q": "Qe", "Qx": "Qe", "Qy": "Qe", "R": "Qu", "P": "Qe_terminal", "Qf": "Qe_terminal", "QN": "Qe_terminal",
+		"r": "reference", "yref": "reference", "y_ref": "reference", "x_ref": "reference", "setpoint": "reference",
+		"uref": "u_reference", "d": "disturbance",
+	}
+}
+
 // reader holds the sizes, which are decode.Any until some matrix settles them.
 type reader struct {
 	file                                                   *File
@@ -53,13 +63,19 @@ func Read(source *decode.File) (*File, error) {
 	if !doc.Has("horizon") && (doc.Has("H") || doc.Has("f")) {
 		return nil, source.Errorf(0, "this is a problem file; a model file has a horizon")
 	}
+	if !doc.Has("x0") && (doc.Has("y") || doc.Has("chips")) {
+		return nil, source.Errorf(0, "this is a detection file; bqp cdma detect reads it")
+	}
+	if err := doc.Misnamed(customaryKeys()); err != nil {
+		return nil, err
+	}
 	in := doc.Fields(stageKeys(
 		"horizon", "integer_horizon", "x0", "u_prev", "continuous", "sample_time", "reference", "u_reference", "disturbance",
 		"binary_inputs", "integer_inputs", "binary_states", "Qe_terminal", "x_min_terminal", "x_max_terminal",
 		"y_min_terminal", "y_max_terminal", "Hx_terminal", "h_terminal", "changes", "true_plant",
 		"state_names", "input_names", "output_names")...)
 	r := reader{new(File), decode.Any, decode.Any, decode.Any, decode.Any, decode.Any, decode.Any}
-	for _, read := range []func(*decode.Fields){r.outline, r.stages, r.ends, r.signals, r.truth} {
+	for _, read := range []func(*decode.Fields){r.outline, r.stages, r.ends, r.signals, r.truth, r.softLimits} {
 		if in.Err() == nil {
 			read(in)
 		}
@@ -162,4 +178,16 @@ func (r *reader) truth(in *decode.Fields) {
 	}
 	truth.Plant, truth.Disturbance, truth.Noise = s.changes[0].Plant, r.disturbance(fields), fields.Bounds("noise", r.states, 0)
 	in.Fail(fields.Err())
+}
+
+// softLimits warns of a y_soft that has nothing to soften, as when it is meant for x_max.
+func (r *reader) softLimits(in *decode.Fields) {
+	m := &r.file.Model
+	limited := func(l mpc.Limits) bool { return l.YMin != nil || l.YMax != nil }
+	if !in.Has("y_soft") || limited(m.Limits) || m.Terminal.YMin != nil || m.Terminal.YMax != nil ||
+		slices.ContainsFunc(m.Changes, func(c mpc.Change) bool { return limited(c.Limits) }) {
+		return
+	}
+	warning := in.Get("y_soft").Errorf("it has no effect without y_min or y_max; limits on states and inputs are always hard")
+	r.file.Warnings = append(r.file.Warnings, warning.Error())
 }

@@ -73,6 +73,9 @@ func TestRefusalsNameThePlaceAndTheCause(t *testing.T) {
 		base + "A: {diag: [1, 1, 1]}":                   "m.yaml:2: x0: expected a list of 3, found a list of 2",
 		plain + "Qdu: [1, 2]":                           "m.yaml:6: Qdu: expected a 1×1 matrix",
 		plain + "Qu: -1":                                "m.yaml: Qu is not positive semidefinite",
+		plain + "R: 1":                                  `m.yaml:6: R: unknown key; did you mean "Qu"`,
+		plain + "dt: 0.1":                               `did you mean "sample_time"`,
+		"R: [[1]]\ny: [1]":                              "this is a detection file",
 		plain + "umax: 1":                               `did you mean "u_max"`,
 		plain + "u_max: [1, 2, 3]":                      "u_max: expected a list of 1, found a list of 3",
 		plain + "binary_inputs: [1]":                    "count from 0",
@@ -90,6 +93,14 @@ func TestRefusalsNameThePlaceAndTheCause(t *testing.T) {
 	} {
 		if _, err := read(text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
+		}
+	}
+}
+
+func TestSoftWeightWithoutLimitsWarns(t *testing.T) {
+	for limits, want := range map[string]int{"x_max: 1": 1, "y_max: 1": 0, "changes: [{from: 2, y_min: 0}]": 0} {
+		if f, err := read(plain + "y_soft: 5\n" + limits); err != nil || len(f.Warnings) != want {
+			t.Errorf("%s: %+v, %v", limits, f, err)
 		}
 	}
 }
