@@ -37,7 +37,7 @@ func countUp(dst []int, first, end int) []int {
 
 const defaultStages = 3
 
-// parallel is multistage PIC (Varanasi and Aazhang 1990): from b = sign(y), each
+// parallel is multistage PIC: from b = sign(y), each
 // stage sets b to sign(y − (R − I)Ab).
 type parallel struct {
 	stages         int

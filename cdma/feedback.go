@@ -39,7 +39,7 @@ func (w *whitener) decide(bits, sent []float64) {
 	}
 }
 
-// feedback is the decorrelating decision-feedback detector (Duel-Hallen 1993).
+// feedback is the decorrelating decision-feedback detector.
 // Each bit is decorrelated from the open ones, after the decided are cancelled.
 type feedback struct{ whitener }
 

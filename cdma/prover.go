@@ -15,7 +15,7 @@ const (
 )
 
 // prover improves a guess b until it can prove it most likely. It is a Russian
-// doll search (Verfaillie, Lemaître and Schiex 1996) along a band of half width w,
+// doll search along a band of half width w,
 // for bands too wide for the trellis; time and memory are linear in the length.
 //
 // Flipping the bits of a set X changes the objective by

@@ -17,7 +17,7 @@ const (
 )
 
 // relaxation solves the semidefinite relaxation and keeps the best of its random
-// roundings (Ma, Davidson, Wong, Luo and Ching 2002). It is dense, even for a frame.
+// roundings. It is dense, even for a frame.
 type relaxation struct {
 	system        *System
 	hessian       kernel.Matrix

@@ -16,7 +16,7 @@ const (
 )
 
 // sphere minimises ‖UAb − z‖² depth first, the nearer value of each bit before
-// the other, and within the radius of the best point so far (Schnorr and Euchner 1994).
+// the other, and within the radius of the best point so far (the Schnorr–Euchner order).
 type sphere struct {
 	whitener
 	limit int

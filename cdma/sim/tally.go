@@ -37,7 +37,7 @@ func (t *Tally) BER() float64 { return float64(t.Errors) / float64(t.Bits) }
 
 // Interval returns a 95% confidence interval for the bit error rate that allows
 // for errors coming in bursts. It is Clopper and Pearson's, on counts divided by
-// the design effect (Korn and Graubard 1998). With no error seen, it is [0, about
+// the design effect (the Korn–Graubard interval). With no error seen, it is [0, about
 // 3.7/Trials]: nothing is then known of the size of a burst.
 func (t *Tally) Interval() (low, high float64) {
 	if t.Bits == 0 {

@@ -105,6 +105,9 @@ func (c *census) punctuation(class, previous byteClass, at int64) {
 			c.endRow(at)
 		}
 		c.comment, c.dashed = false, false
+	case c.comment && class == classOpen: // the mark may have been in a string, with the file on one line
+		c.comment = false
+		c.endRow(at)
 	case c.comment:
 	case class == classComment:
 		c.comment = true

@@ -2,7 +2,7 @@ package random
 
 import "math"
 
-// The ziggurat of Marsaglia and Tsang (2000) covers the density with layers of
+// The ziggurat method covers the density with layers of
 // equal area. With this many, all but 0.4% of the draws take one multiplication.
 const layers = 1024
 

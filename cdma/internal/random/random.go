@@ -8,7 +8,7 @@ import (
 	"math/bits"
 )
 
-// Source is a xoshiro256++ generator (Blackman and Vigna 2021).
+// Source is a xoshiro256++ generator.
 type Source struct{ a, b, c, d uint64 }
 
 // New returns the stream that the keys name. Streams of different keys are
