@@ -212,4 +212,3 @@ func TestTheGeneralSolverDoesNotAllocateWhenWarm(t *testing.T) {
 		t.Errorf("%v allocations", n)
 	}
 }
-

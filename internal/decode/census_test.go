@@ -50,7 +50,7 @@ func TestDenseZerosAreWithinTheLimits(t *testing.T) {
 	for name, row := range map[string]string{
 		"JSON":          "[" + repeat("0.0, ") + "-1e-05], ",
 		"indented JSON": "        [\r\n" + repeat("            0.0,\r\n") + "            1.0\r\n        ],\r\n",
-		"after a slash": `"m/s", [` + repeat("0,") + "1],",
+		"after a slash": `m/s: [` + repeat("0,") + "1],",
 		"UTF-16":        "[\x00" + repeat("0\x00,\x00") + "1\x00]\x00",
 		"YAML":          "  - [" + repeat("0, ") + "1] # a row\n",
 		"dashed YAML":   "- - 1.0\n" + repeat("  - 0.0\n"),
