@@ -22,6 +22,8 @@ const (
 	crossover = 35
 	// Preprocessing often settles a problem without limits; that pays up to this many variables.
 	preprocessable = 128
+	// bigM is the ratio within a row from which the stagewise method starts to lose digits.
+	bigM = 1e3
 	// mostHandedOver is the most variables with which a growing tree moves to Dense.
 	mostHandedOver = 1000
 )
@@ -35,6 +37,8 @@ func choose(h *horizon, p *ocp.Problem, relaxation bqp.Relaxation) (structure St
 		most = maxCondensed
 	case len(h.model.Plant.Modes) > 1: // the modes' parts have no weight and many dependent rows
 		return Stagewise, 0
+	case hasBigM(p, kinds):
+		most = mostHandedOver
 	case unlimited(p, kinds):
 		most = max(most, preprocessable)
 	}
@@ -78,6 +82,28 @@ func stretch(p *ocp.Problem) (most float64) {
 		}
 	}
 	return most
+}
+
+// hasBigM reports whether some row weighs a discrete input far above the rest of it.
+// The dense solver tightens such rows, and keeps its digits in them.
+func hasBigM(p *ocp.Problem, kinds [][]bqp.Kind) bool {
+	for t, list := range kinds {
+		s := &p.Stages[t]
+		for r := range s.G.Rows {
+			var discrete, rest float64
+			for k, a := range s.G.Row(r) {
+				if j := k - s.States; j >= 0 && j < len(list) && list[j] != bqp.Real {
+					discrete = max(discrete, math.Abs(a))
+				} else {
+					rest = max(rest, math.Abs(a))
+				}
+			}
+			if rest > 0 && discrete > bigM*rest {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // unlimited reports whether p has binaries, and no limit but theirs.

@@ -186,6 +186,8 @@ func (s *Solver) farkas(y, costate []float64) bool {
 				y[j] = -v
 			case share > negligible:
 				return false
+			default:
+				margin += 10 * math.Abs(v*s.V[j])
 			}
 			charge(j)
 		}
@@ -198,7 +200,9 @@ func (s *Solver) farkas(y, costate []float64) bool {
 }
 
 // cleanCertificate zeroes the multipliers of inputs and of infinite bounds, and
-// returns the largest of the rest in the problem's own metric.
+// returns the largest of the rest in the problem's own metric. A row counts without
+// its boxed inputs, whose bounds take up their slope: a big-M on one of them must
+// not make the slope of a free input look like rounding.
 func (s *Solver) cleanCertificate(y []float64) (largest float64) {
 	for t := range s.p.Stages {
 		clear(s.p.Stages[t].InputsOf(y))
@@ -207,7 +211,21 @@ func (s *Solver) cleanCertificate(y []float64) (largest float64) {
 		if math.IsInf(s.p.bound(i, v), 0) {
 			y[i] = 0
 		}
-		largest = max(largest, math.Abs(y[i])*s.spread[i])
+		if i < s.p.N {
+			largest = max(largest, math.Abs(y[i])*s.spread[i])
+		}
+	}
+	for t := range s.p.Stages {
+		stage := &s.p.Stages[t]
+		for r, v := range stage.RowsOf(y) {
+			spread := 0.0
+			for k, a := range stage.G.Row(r) {
+				if j := stage.At + k; k < stage.States || math.IsInf(s.p.Upper[j]-s.p.Lower[j], 1) {
+					spread += math.Abs(a) * s.spread[j]
+				}
+			}
+			largest = max(largest, math.Abs(v)*min(spread, s.spread[stage.RowAt+r]))
+		}
 	}
 	return largest + 1e-300
 }

@@ -98,10 +98,38 @@ func (r *relaxation) Complete(c *search.Completion) status.Status {
 		outcome = r.solve(c.Values, c.Values, c.Cutoff, c.Watch)
 		c.Iterations, c.Work = s.Iterations, s.Work()
 	}
-	if outcome == status.Optimal || outcome == status.Unbounded {
-		r.pack(c)
+	if outcome != status.Optimal && outcome != status.Unbounded {
+		return outcome
+	}
+	if r.pack(c); r.leaks(c.X) {
+		return status.NumericalFailure
 	}
 	return outcome
+}
+
+// leaks reports whether z, whose discrete inputs are exact, breaks a row by more than
+// its other terms excuse. The solver's own tolerance grows with a big-M.
+func (r *relaxation) leaks(z []float64) bool {
+	p := &r.problem
+	for t := range p.Stages {
+		stage := &p.Stages[t]
+		for row := range stage.G.Rows {
+			var value, free, held float64
+			for k, a := range stage.G.Row(row) {
+				j := stage.At + k
+				if value += a * z[j]; k >= stage.States && p.Lower[j] == p.Upper[j] {
+					held += math.Abs(a)
+				} else {
+					free += math.Abs(a) * max(1, math.Abs(z[j]))
+				}
+			}
+			i := stage.RowAt + row
+			if max(value-p.Upper[i], p.Lower[i]-value) > lenience*feasibility*(free+min(held, 1))+rounding*held+feasibility {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // pack writes the solver's point, with the objective and multipliers of the problem as given.
