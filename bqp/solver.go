@@ -151,7 +151,7 @@ func (s *Solver) Solve(ctx context.Context) (Result, error) {
 func (s *Solver) solve(watch status.Watch) (Result, error) {
 	r := Result{Status: watch.Check(), Objective: math.NaN(), Bound: math.Inf(-1), Binaries: s.binaries}
 	if i := s.whole.Crossed(); i >= 0 {
-		r.Status, r.Bound, r.Warnings = Infeasible, math.Inf(1), []string{qpsolve.CrossedWarning(&s.loader, i)}
+		r.Status, r.Bound, r.Warnings = Infeasible, math.Inf(1), []string{qpsolve.CrossedWarning(&s.loader, i, s.names)}
 	} else if r.Status == Unsolved {
 		if err := s.minimise(watch, &r); err != nil {
 			return Result{}, err

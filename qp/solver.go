@@ -114,7 +114,7 @@ func (s *Solver) Solve(ctx context.Context) (Result, error) {
 func (s *Solver) solve(watch status.Watch) Result {
 	r := Result{Status: watch.Check(), Objective: math.NaN(), Bound: math.Inf(-1), Warnings: s.warnings}
 	if i := s.loader.Crossed(); i >= 0 {
-		r.Status, r.Bound, r.Warnings = Infeasible, math.Inf(1), []string{qpsolve.CrossedWarning(&s.loader, i)}
+		r.Status, r.Bound, r.Warnings = Infeasible, math.Inf(1), []string{qpsolve.CrossedWarning(&s.loader, i, nil)}
 	}
 	if r.Status != Unsolved {
 		return r

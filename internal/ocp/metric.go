@@ -26,6 +26,8 @@ type metric struct {
 	compliance, spread []float64
 	// norm is each constraint's largest coefficient.
 	norm []float64
+	// ceiling caps the tolerance of a row with a big-M on a boxed input. It is 0 for any other.
+	ceiling []float64
 	// typical is a curvature of the inputs, and least a small change of the objective.
 	typical, least float64
 
@@ -151,14 +153,23 @@ func (s *Solver) recordCompliance(t int, block kernel.Matrix) {
 			s.compliance[i] = most * most
 		}
 		s.spread[i], s.norm[i] = math.Sqrt(s.compliance[i]), 0
-		for _, a := range row {
-			s.norm[i] = max(s.norm[i], math.Abs(a))
+		rest := 0.0
+		for k, a := range row {
+			if s.norm[i] = max(s.norm[i], math.Abs(a)); k < stage.States || s.p.Upper[stage.At+k]-s.p.Lower[stage.At+k] > 2 {
+				rest = max(rest, math.Abs(a))
+			}
+		}
+		if s.ceiling[i] = 0; rest > 0 && s.norm[i] > 100*max(rest, 1) {
+			s.ceiling[i] = feasibility*rest + 0.1*rounding*s.norm[i]
 		}
 	}
 }
 
 // tolerance returns how far constraint i may pass a bound.
 func (s *Solver) tolerance(i int, bound float64) float64 {
+	if s.ceiling[i] > 0 {
+		return s.ceiling[i] + 0.1*rounding*math.Abs(bound)
+	}
 	size := s.norm[i]
 	if width := s.p.Upper[i] - s.p.Lower[i]; width > 0 && width < size {
 		size = max(width, 1e-4*size)

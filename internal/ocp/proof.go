@@ -200,8 +200,8 @@ func (s *Solver) farkas(y, costate []float64) bool {
 }
 
 // cleanCertificate zeroes the multipliers of inputs and of infinite bounds, and
-// returns the largest of the rest in the problem's own metric. A row counts without
-// its boxed inputs, whose bounds take up their slope: a big-M on one of them must
+// returns the largest of the rest in the problem's own metric. A big-M row counts
+// without its boxed inputs, whose bounds take up their slope: the M must
 // not make the slope of a free input look like rounding.
 func (s *Solver) cleanCertificate(y []float64) (largest float64) {
 	for t := range s.p.Stages {
@@ -211,16 +211,19 @@ func (s *Solver) cleanCertificate(y []float64) (largest float64) {
 		if math.IsInf(s.p.bound(i, v), 0) {
 			y[i] = 0
 		}
-		if i < s.p.N {
+		if s.ceiling[i] == 0 {
 			largest = max(largest, math.Abs(y[i])*s.spread[i])
 		}
 	}
 	for t := range s.p.Stages {
 		stage := &s.p.Stages[t]
 		for r, v := range stage.RowsOf(y) {
+			if s.ceiling[stage.RowAt+r] == 0 {
+				continue
+			}
 			spread := 0.0
 			for k, a := range stage.G.Row(r) {
-				if j := stage.At + k; k < stage.States || math.IsInf(s.p.Upper[j]-s.p.Lower[j], 1) {
+				if j := stage.At + k; k < stage.States || s.p.Upper[j]-s.p.Lower[j] > 2 {
 					spread += math.Abs(a) * s.spread[j]
 				}
 			}

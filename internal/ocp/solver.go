@@ -97,7 +97,7 @@ const (
 func (s *Solver) Reset(p *Problem) {
 	n, all := p.N, p.N+p.M
 	s.p, s.warm = p, false
-	s.memory = kernel.Resize(s.memory, 9*n+12*all)
+	s.memory = kernel.Resize(s.memory, 9*n+13*all)
 	clear(s.memory)
 	memory := arena(s.memory)
 	for _, point := range [...]*Point{&s.Point, &s.trial, &s.spare} {
@@ -105,7 +105,7 @@ func (s *Solver) Reset(p *Problem) {
 	}
 	s.force, s.defect, s.proximal = memory.take(n), memory.take(n), memory.take(n)
 	s.weights, s.centre, s.candidate = memory.take(all), memory.take(all), memory.take(all)
-	s.compliance, s.spread, s.norm = memory.take(all), memory.take(all), memory.take(all)
+	s.compliance, s.spread, s.norm, s.ceiling = memory.take(all), memory.take(all), memory.take(all), memory.take(all)
 	s.working, s.before = kernel.Resize(s.working, all), kernel.Resize(s.before, all)
 	s.baseStages, s.faceStages = kernel.Resize(s.baseStages, len(p.Stages)), kernel.Resize(s.faceStages, len(p.Stages))
 	for t := range p.Stages {

@@ -27,7 +27,11 @@ func WithBlurWarning(warnings []string, p *convex.Problem, x []float64, objectiv
 }
 
 // CrossedWarning describes constraint i of a loaded problem, whose bounds admit no value.
-func CrossedWarning(l *convex.Loader, i int) string {
+// Names is nil, or has the variables' names.
+func CrossedWarning(l *convex.Loader, i int, names []string) string {
+	if i < len(names) {
+		return fmt.Sprintf("the bounds of variable %q admit no value", names[i])
+	}
 	if i < l.N {
 		return fmt.Sprintf("the bounds of variable %d admit no value", i)
 	}
