@@ -26,7 +26,7 @@ func TestDecisionsMatchTheirPlainTwins(t *testing.T) {
 		want := outcome(n)
 		for level = plain + 1; level <= best; level++ {
 			if !slices.Equal(outcome(n), want) {
-				t.Fatalf("%s differs at length %d", InstructionSet(), n)
+				t.Fatalf("%s differs at length %d", setName(), n)
 			}
 		}
 	}

@@ -18,6 +18,3 @@ const (
 
 // level is the set in use. Only tests change it.
 var level = detect()
-
-// InstructionSet returns "AVX-512", "AVX2" or "plain Go".
-func InstructionSet() string { return [...]string{"plain Go", "AVX2", "AVX-512"}[level] }

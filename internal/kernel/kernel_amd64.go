@@ -23,9 +23,6 @@ func addAbsAVX2(a float64, x *float64, y *float64, n int)
 func scaleAVX2(a float64, x *float64, y *float64, n int)
 
 //go:noescape
-func rotateAVX2(c float64, s float64, x *float64, y *float64, n int)
-
-//go:noescape
 func mulVecAVX2(dst *float64, a *float64, stride int, list *int32, rows int, x *float64, cols int)
 
 //go:noescape
@@ -108,9 +105,6 @@ func addAbsAVX512(a float64, x *float64, y *float64, n int)
 
 //go:noescape
 func scaleAVX512(a float64, x *float64, y *float64, n int)
-
-//go:noescape
-func rotateAVX512(c float64, s float64, x *float64, y *float64, n int)
 
 //go:noescape
 func mulVecAVX512(dst *float64, a *float64, stride int, list *int32, rows int, x *float64, cols int)

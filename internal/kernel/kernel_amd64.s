@@ -387,95 +387,6 @@ done30:
 	VZEROUPPER
 	RET
 
-// func rotateAVX2(c float64, s float64, x *float64, y *float64, n int)
-// Requires: AVX, FMA3
-TEXT ·rotateAVX2(SB), NOSPLIT, $0-40
-	VBROADCASTSD c+0(FP), Y0
-	VBROADCASTSD s+8(FP), Y1
-	MOVQ         x+16(FP), AX
-	MOVQ         y+24(FP), CX
-	MOVQ         n+32(FP), DX
-	CMPQ         DX, $0x00000010
-	JL           done32
-
-loop31:
-	VMOVUPD      (AX), Y2
-	VMOVUPD      (CX), Y3
-	VMULPD       Y0, Y2, Y4
-	VMULPD       Y0, Y3, Y5
-	VFMADD231PD  Y1, Y3, Y4
-	VFNMADD231PD Y1, Y2, Y5
-	VMOVUPD      Y4, (AX)
-	VMOVUPD      Y5, (CX)
-	VMOVUPD      32(AX), Y2
-	VMOVUPD      32(CX), Y3
-	VMULPD       Y0, Y2, Y4
-	VMULPD       Y0, Y3, Y5
-	VFMADD231PD  Y1, Y3, Y4
-	VFNMADD231PD Y1, Y2, Y5
-	VMOVUPD      Y4, 32(AX)
-	VMOVUPD      Y5, 32(CX)
-	VMOVUPD      64(AX), Y2
-	VMOVUPD      64(CX), Y3
-	VMULPD       Y0, Y2, Y4
-	VMULPD       Y0, Y3, Y5
-	VFMADD231PD  Y1, Y3, Y4
-	VFNMADD231PD Y1, Y2, Y5
-	VMOVUPD      Y4, 64(AX)
-	VMOVUPD      Y5, 64(CX)
-	VMOVUPD      96(AX), Y2
-	VMOVUPD      96(CX), Y3
-	VMULPD       Y0, Y2, Y4
-	VMULPD       Y0, Y3, Y5
-	VFMADD231PD  Y1, Y3, Y4
-	VFNMADD231PD Y1, Y2, Y5
-	VMOVUPD      Y4, 96(AX)
-	VMOVUPD      Y5, 96(CX)
-	ADDQ         $0x00000080, AX
-	ADDQ         $0x00000080, CX
-	SUBQ         $0x00000010, DX
-	CMPQ         DX, $0x00000010
-	JGE          loop31
-
-done32:
-	CMPQ DX, $0x00000004
-	JL   done34
-
-loop33:
-	VMOVUPD      (AX), Y2
-	VMOVUPD      (CX), Y3
-	VMULPD       Y0, Y2, Y4
-	VMULPD       Y0, Y3, Y5
-	VFMADD231PD  Y1, Y3, Y4
-	VFNMADD231PD Y1, Y2, Y5
-	VMOVUPD      Y4, (AX)
-	VMOVUPD      Y5, (CX)
-	ADDQ         $0x00000020, AX
-	ADDQ         $0x00000020, CX
-	SUBQ         $0x00000004, DX
-	CMPQ         DX, $0x00000004
-	JGE          loop33
-
-done34:
-	TESTQ        DX, DX
-	JZ           done35
-	MOVQ         DX, BX
-	LEAQ         laneMasks<>+0(SB), DX
-	NEGQ         BX
-	VMOVUPD      32(DX)(BX*8), Y2
-	VMASKMOVPD   (AX), Y2, Y3
-	VMASKMOVPD   (CX), Y2, Y4
-	VMULPD       Y0, Y3, Y5
-	VMULPD       Y0, Y4, Y0
-	VFMADD231PD  Y1, Y4, Y5
-	VFNMADD231PD Y1, Y3, Y0
-	VMASKMOVPD   Y5, Y2, (AX)
-	VMASKMOVPD   Y0, Y2, (CX)
-
-done35:
-	VZEROUPPER
-	RET
-
 // func mulVecAVX2(dst *float64, a *float64, stride int, list *int32, rows int, x *float64, cols int)
 // Requires: AVX, FMA3
 TEXT ·mulVecAVX2(SB), NOSPLIT, $0-56
@@ -494,9 +405,9 @@ TEXT ·mulVecAVX2(SB), NOSPLIT, $0-56
 	MOVQ    stride+16(FP), DI
 	SHLQ    $0x03, DI
 	CMPQ    DX, $0x00000004
-	JL      done37
+	JL      done32
 
-loop36:
+loop31:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -511,9 +422,9 @@ loop36:
 	ADDQ   DI, SI
 	XORQ   R8, R8
 	TESTQ  AX, AX
-	JZ     partial39
+	JZ     partial34
 
-columns38:
+columns33:
 	VMOVUPD     (BX)(R8*8), Y5
 	VFMADD231PD (R9)(R8*8), Y5, Y1
 	VFMADD231PD (R10)(R8*8), Y5, Y2
@@ -521,11 +432,11 @@ columns38:
 	VFMADD231PD (R12)(R8*8), Y5, Y4
 	ADDQ        $0x04, R8
 	CMPQ        R8, AX
-	JL          columns38
+	JL          columns33
 
-partial39:
+partial34:
 	CMPQ        R8, cols+48(FP)
-	JE          summed40
+	JE          summed35
 	VMASKMOVPD  (BX)(R8*8), Y0, Y5
 	VMASKMOVPD  (R9)(R8*8), Y0, Y6
 	VFMADD231PD Y6, Y5, Y1
@@ -536,7 +447,7 @@ partial39:
 	VMASKMOVPD  (R12)(R8*8), Y0, Y6
 	VFMADD231PD Y6, Y5, Y4
 
-summed40:
+summed35:
 	VHADDPD    Y2, Y1, Y1
 	VHADDPD    Y4, Y3, Y3
 	VPERM2F128 $0x21, Y3, Y1, Y2
@@ -546,35 +457,35 @@ summed40:
 	ADDQ       $0x20, CX
 	SUBQ       $0x00000004, DX
 	CMPQ       DX, $0x00000004
-	JGE        loop36
+	JGE        loop31
 
-done37:
+done32:
 	CMPQ DX, $0x00000001
-	JL   done42
+	JL   done37
 
-loop41:
+loop36:
 	VXORPD Y1, Y1, Y1
 	MOVQ   SI, R9
 	ADDQ   DI, SI
 	XORQ   R8, R8
 	TESTQ  AX, AX
-	JZ     partial44
+	JZ     partial39
 
-columns43:
+columns38:
 	VMOVUPD     (BX)(R8*8), Y2
 	VFMADD231PD (R9)(R8*8), Y2, Y1
 	ADDQ        $0x04, R8
 	CMPQ        R8, AX
-	JL          columns43
+	JL          columns38
 
-partial44:
+partial39:
 	CMPQ        R8, cols+48(FP)
-	JE          summed45
+	JE          summed40
 	VMASKMOVPD  (BX)(R8*8), Y0, Y2
 	VMASKMOVPD  (R9)(R8*8), Y0, Y3
 	VFMADD231PD Y3, Y2, Y1
 
-summed45:
+summed40:
 	VEXTRACTF128 $0x01, Y1, X2
 	VADDPD       X2, X1, X1
 	VUNPCKHPD    X1, X1, X2
@@ -583,9 +494,9 @@ summed45:
 	ADDQ         $0x08, CX
 	SUBQ         $0x00000001, DX
 	CMPQ         DX, $0x00000001
-	JGE          loop41
+	JGE          loop36
 
-done42:
+done37:
 	VZEROUPPER
 	RET
 
@@ -608,9 +519,9 @@ TEXT ·mulRowsAVX2(SB), NOSPLIT, $0-56
 	SHLQ    $0x03, DI
 	MOVQ    list+24(FP), R8
 	CMPQ    DX, $0x00000004
-	JL      done47
+	JL      done42
 
-loop46:
+loop41:
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
@@ -633,9 +544,9 @@ loop46:
 	ADDQ    SI, R13
 	XORQ    R9, R9
 	TESTQ   AX, AX
-	JZ      partial49
+	JZ      partial44
 
-columns48:
+columns43:
 	VMOVUPD     (BX)(R9*8), Y5
 	VFMADD231PD (R10)(R9*8), Y5, Y1
 	VFMADD231PD (R11)(R9*8), Y5, Y2
@@ -643,11 +554,11 @@ columns48:
 	VFMADD231PD (R13)(R9*8), Y5, Y4
 	ADDQ        $0x04, R9
 	CMPQ        R9, AX
-	JL          columns48
+	JL          columns43
 
-partial49:
+partial44:
 	CMPQ        R9, cols+48(FP)
-	JE          summed50
+	JE          summed45
 	VMASKMOVPD  (BX)(R9*8), Y0, Y5
 	VMASKMOVPD  (R10)(R9*8), Y0, Y6
 	VFMADD231PD Y6, Y5, Y1
@@ -658,7 +569,7 @@ partial49:
 	VMASKMOVPD  (R13)(R9*8), Y0, Y6
 	VFMADD231PD Y6, Y5, Y4
 
-summed50:
+summed45:
 	VHADDPD    Y2, Y1, Y1
 	VHADDPD    Y4, Y3, Y3
 	VPERM2F128 $0x21, Y3, Y1, Y2
@@ -668,13 +579,13 @@ summed50:
 	ADDQ       $0x20, CX
 	SUBQ       $0x00000004, DX
 	CMPQ       DX, $0x00000004
-	JGE        loop46
+	JGE        loop41
 
-done47:
+done42:
 	CMPQ DX, $0x00000001
-	JL   done52
+	JL   done47
 
-loop51:
+loop46:
 	VXORPD  Y1, Y1, Y1
 	MOVLQSX (R8), R10
 	ADDQ    $0x04, R8
@@ -682,23 +593,23 @@ loop51:
 	ADDQ    SI, R10
 	XORQ    R9, R9
 	TESTQ   AX, AX
-	JZ      partial54
+	JZ      partial49
 
-columns53:
+columns48:
 	VMOVUPD     (BX)(R9*8), Y2
 	VFMADD231PD (R10)(R9*8), Y2, Y1
 	ADDQ        $0x04, R9
 	CMPQ        R9, AX
-	JL          columns53
+	JL          columns48
 
-partial54:
+partial49:
 	CMPQ        R9, cols+48(FP)
-	JE          summed55
+	JE          summed50
 	VMASKMOVPD  (BX)(R9*8), Y0, Y2
 	VMASKMOVPD  (R10)(R9*8), Y0, Y3
 	VFMADD231PD Y3, Y2, Y1
 
-summed55:
+summed50:
 	VEXTRACTF128 $0x01, Y1, X2
 	VADDPD       X2, X1, X1
 	VUNPCKHPD    X1, X1, X2
@@ -707,9 +618,9 @@ summed55:
 	ADDQ         $0x08, CX
 	SUBQ         $0x00000001, DX
 	CMPQ         DX, $0x00000001
-	JGE          loop51
+	JGE          loop46
 
-done52:
+done47:
 	VZEROUPPER
 	RET
 
@@ -731,9 +642,9 @@ TEXT ·rowSquaresAVX2(SB), NOSPLIT, $0-56
 	MOVQ    stride+16(FP), SI
 	SHLQ    $0x03, SI
 	CMPQ    DX, $0x00000004
-	JL      done57
+	JL      done52
 
-loop56:
+loop51:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -748,9 +659,9 @@ loop56:
 	ADDQ   SI, BX
 	XORQ   DI, DI
 	TESTQ  AX, AX
-	JZ     partial59
+	JZ     partial54
 
-columns58:
+columns53:
 	VMOVUPD     (R8)(DI*8), Y5
 	VFMADD231PD Y5, Y5, Y1
 	VMOVUPD     (R9)(DI*8), Y5
@@ -761,11 +672,11 @@ columns58:
 	VFMADD231PD Y5, Y5, Y4
 	ADDQ        $0x04, DI
 	CMPQ        DI, AX
-	JL          columns58
+	JL          columns53
 
-partial59:
+partial54:
 	CMPQ        DI, cols+48(FP)
-	JE          summed60
+	JE          summed55
 	VMASKMOVPD  (R8)(DI*8), Y0, Y5
 	VFMADD231PD Y5, Y5, Y1
 	VMASKMOVPD  (R9)(DI*8), Y0, Y5
@@ -775,7 +686,7 @@ partial59:
 	VMASKMOVPD  (R11)(DI*8), Y0, Y5
 	VFMADD231PD Y5, Y5, Y4
 
-summed60:
+summed55:
 	VHADDPD    Y2, Y1, Y1
 	VHADDPD    Y4, Y3, Y3
 	VPERM2F128 $0x21, Y3, Y1, Y2
@@ -785,34 +696,34 @@ summed60:
 	ADDQ       $0x20, CX
 	SUBQ       $0x00000004, DX
 	CMPQ       DX, $0x00000004
-	JGE        loop56
+	JGE        loop51
 
-done57:
+done52:
 	CMPQ DX, $0x00000001
-	JL   done62
+	JL   done57
 
-loop61:
+loop56:
 	VXORPD Y1, Y1, Y1
 	MOVQ   BX, R8
 	ADDQ   SI, BX
 	XORQ   DI, DI
 	TESTQ  AX, AX
-	JZ     partial64
+	JZ     partial59
 
-columns63:
+columns58:
 	VMOVUPD     (R8)(DI*8), Y2
 	VFMADD231PD Y2, Y2, Y1
 	ADDQ        $0x04, DI
 	CMPQ        DI, AX
-	JL          columns63
+	JL          columns58
 
-partial64:
+partial59:
 	CMPQ        DI, cols+48(FP)
-	JE          summed65
+	JE          summed60
 	VMASKMOVPD  (R8)(DI*8), Y0, Y2
 	VFMADD231PD Y2, Y2, Y1
 
-summed65:
+summed60:
 	VEXTRACTF128 $0x01, Y1, X2
 	VADDPD       X2, X1, X1
 	VUNPCKHPD    X1, X1, X2
@@ -821,9 +732,9 @@ summed65:
 	ADDQ         $0x08, CX
 	SUBQ         $0x00000001, DX
 	CMPQ         DX, $0x00000001
-	JGE          loop61
+	JGE          loop56
 
-done62:
+done57:
 	VZEROUPPER
 	RET
 
@@ -838,9 +749,9 @@ TEXT ·addMulVecTAVX2(SB), NOSPLIT, $0-72
 	SHLQ $0x03, BX
 	MOVQ cols+64(FP), SI
 	CMPQ SI, $0x00000020
-	JL   done67
+	JL   done62
 
-loop66:
+loop61:
 	MOVQ   rows+40(FP), DI
 	MOVQ   x+48(FP), R8
 	MOVQ   CX, R9
@@ -853,9 +764,9 @@ loop66:
 	VXORPD Y6, Y6, Y6
 	VXORPD Y7, Y7, Y7
 	CMPQ   DI, $0x00000001
-	JL     done69
+	JL     done64
 
-loop68:
+loop63:
 	MOVQ         R9, R10
 	ADDQ         DX, R9
 	VBROADCASTSD (R8), Y8
@@ -870,9 +781,9 @@ loop68:
 	VFMADD231PD  224(R10), Y8, Y7
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop68
+	JGE          loop63
 
-done69:
+done64:
 	VBROADCASTSD alpha+8(FP), Y8
 	VFMADD213PD  (AX), Y8, Y0
 	VMOVUPD      Y0, (AX)
@@ -894,13 +805,13 @@ done69:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000020, SI
 	CMPQ         SI, $0x00000020
-	JGE          loop66
+	JGE          loop61
 
-done67:
+done62:
 	TESTQ   SI, SI
-	JZ      covered70
+	JZ      covered65
 	CMPQ    SI, $0x00000004
-	JG      wider71
+	JG      wider66
 	SUBQ    $0x00000000, SI
 	MOVQ    SI, DI
 	LEAQ    laneMasks<>+0(SB), SI
@@ -913,9 +824,9 @@ done67:
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	CMPQ    SI, $0x00000004
-	JL      done73
+	JL      done68
 
-loop72:
+loop67:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Y5
@@ -942,13 +853,13 @@ loop72:
 	VFMADD231PD  Y6, Y5, Y4
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop72
+	JGE          loop67
 
-done73:
+done68:
 	CMPQ SI, $0x00000001
-	JL   done75
+	JL   done70
 
-loop74:
+loop69:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Y5
@@ -957,9 +868,9 @@ loop74:
 	VFMADD231PD  Y6, Y5, Y1
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop74
+	JGE          loop69
 
-done75:
+done70:
 	VBROADCASTSD alpha+8(FP), Y5
 	VADDPD       Y2, Y1, Y1
 	VADDPD       Y3, Y1, Y1
@@ -967,11 +878,11 @@ done75:
 	VMASKMOVPD   (AX), Y0, Y2
 	VFMADD213PD  Y2, Y5, Y1
 	VMASKMOVPD   Y1, Y0, (AX)
-	JMP          covered70
+	JMP          covered65
 
-wider71:
+wider66:
 	CMPQ    SI, $0x00000008
-	JG      wider76
+	JG      wider71
 	SUBQ    $0x00000004, SI
 	MOVQ    SI, DI
 	LEAQ    laneMasks<>+0(SB), SI
@@ -988,9 +899,9 @@ wider71:
 	VXORPD  Y7, Y7, Y7
 	VXORPD  Y8, Y8, Y8
 	CMPQ    SI, $0x00000004
-	JL      done78
+	JL      done73
 
-loop77:
+loop72:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Y9
@@ -1021,13 +932,13 @@ loop77:
 	VFMADD231PD  Y10, Y9, Y8
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop77
+	JGE          loop72
 
-done78:
+done73:
 	CMPQ SI, $0x00000001
-	JL   done80
+	JL   done75
 
-loop79:
+loop74:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Y9
@@ -1037,9 +948,9 @@ loop79:
 	VFMADD231PD  Y10, Y9, Y2
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop79
+	JGE          loop74
 
-done80:
+done75:
 	VBROADCASTSD alpha+8(FP), Y9
 	VADDPD       Y3, Y1, Y1
 	VADDPD       Y5, Y1, Y1
@@ -1052,11 +963,11 @@ done80:
 	VMASKMOVPD   32(AX), Y0, Y1
 	VFMADD213PD  Y1, Y9, Y2
 	VMASKMOVPD   Y2, Y0, 32(AX)
-	JMP          covered70
+	JMP          covered65
 
-wider76:
+wider71:
 	CMPQ    SI, $0x0000000c
-	JG      wider81
+	JG      wider76
 	SUBQ    $0x00000008, SI
 	MOVQ    SI, DI
 	LEAQ    laneMasks<>+0(SB), SI
@@ -1071,9 +982,9 @@ wider76:
 	VXORPD  Y5, Y5, Y5
 	VXORPD  Y6, Y6, Y6
 	CMPQ    SI, $0x00000002
-	JL      done83
+	JL      done78
 
-loop82:
+loop77:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Y7
@@ -1092,13 +1003,13 @@ loop82:
 	VFMADD231PD  Y8, Y7, Y6
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop82
+	JGE          loop77
 
-done83:
+done78:
 	CMPQ SI, $0x00000001
-	JL   done85
+	JL   done80
 
-loop84:
+loop79:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Y7
@@ -1109,9 +1020,9 @@ loop84:
 	VFMADD231PD  Y8, Y7, Y3
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop84
+	JGE          loop79
 
-done85:
+done80:
 	VBROADCASTSD alpha+8(FP), Y7
 	VADDPD       Y4, Y1, Y1
 	VFMADD213PD  (AX), Y7, Y1
@@ -1123,11 +1034,11 @@ done85:
 	VMASKMOVPD   64(AX), Y0, Y1
 	VFMADD213PD  Y1, Y7, Y3
 	VMASKMOVPD   Y3, Y0, 64(AX)
-	JMP          covered70
+	JMP          covered65
 
-wider81:
+wider76:
 	CMPQ    SI, $0x00000010
-	JG      wider86
+	JG      wider81
 	SUBQ    $0x0000000c, SI
 	MOVQ    SI, DI
 	LEAQ    laneMasks<>+0(SB), SI
@@ -1144,9 +1055,9 @@ wider81:
 	VXORPD  Y7, Y7, Y7
 	VXORPD  Y8, Y8, Y8
 	CMPQ    SI, $0x00000002
-	JL      done88
+	JL      done83
 
-loop87:
+loop82:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Y9
@@ -1167,13 +1078,13 @@ loop87:
 	VFMADD231PD  Y10, Y9, Y8
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop87
+	JGE          loop82
 
-done88:
+done83:
 	CMPQ SI, $0x00000001
-	JL   done90
+	JL   done85
 
-loop89:
+loop84:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Y9
@@ -1185,9 +1096,9 @@ loop89:
 	VFMADD231PD  Y10, Y9, Y4
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop89
+	JGE          loop84
 
-done90:
+done85:
 	VBROADCASTSD alpha+8(FP), Y9
 	VADDPD       Y5, Y1, Y1
 	VFMADD213PD  (AX), Y9, Y1
@@ -1202,11 +1113,11 @@ done90:
 	VMASKMOVPD   96(AX), Y0, Y1
 	VFMADD213PD  Y1, Y9, Y4
 	VMASKMOVPD   Y4, Y0, 96(AX)
-	JMP          covered70
+	JMP          covered65
 
-wider86:
+wider81:
 	CMPQ    SI, $0x00000014
-	JG      wider91
+	JG      wider86
 	SUBQ    $0x00000010, SI
 	MOVQ    SI, DI
 	LEAQ    laneMasks<>+0(SB), SI
@@ -1220,9 +1131,9 @@ wider86:
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
 	CMPQ    SI, $0x00000001
-	JL      done93
+	JL      done88
 
-loop92:
+loop87:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Y6
@@ -1235,9 +1146,9 @@ loop92:
 	VFMADD231PD  Y7, Y6, Y5
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop92
+	JGE          loop87
 
-done93:
+done88:
 	VBROADCASTSD alpha+8(FP), Y6
 	VFMADD213PD  (AX), Y6, Y1
 	VMOVUPD      Y1, (AX)
@@ -1250,11 +1161,11 @@ done93:
 	VMASKMOVPD   128(AX), Y0, Y1
 	VFMADD213PD  Y1, Y6, Y5
 	VMASKMOVPD   Y5, Y0, 128(AX)
-	JMP          covered70
+	JMP          covered65
 
-wider91:
+wider86:
 	CMPQ    SI, $0x00000018
-	JG      wider94
+	JG      wider89
 	SUBQ    $0x00000014, SI
 	MOVQ    SI, DI
 	LEAQ    laneMasks<>+0(SB), SI
@@ -1269,9 +1180,9 @@ wider91:
 	VXORPD  Y5, Y5, Y5
 	VXORPD  Y6, Y6, Y6
 	CMPQ    SI, $0x00000001
-	JL      done96
+	JL      done91
 
-loop95:
+loop90:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Y7
@@ -1285,9 +1196,9 @@ loop95:
 	VFMADD231PD  Y8, Y7, Y6
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop95
+	JGE          loop90
 
-done96:
+done91:
 	VBROADCASTSD alpha+8(FP), Y7
 	VFMADD213PD  (AX), Y7, Y1
 	VMOVUPD      Y1, (AX)
@@ -1302,11 +1213,11 @@ done96:
 	VMASKMOVPD   160(AX), Y0, Y1
 	VFMADD213PD  Y1, Y7, Y6
 	VMASKMOVPD   Y6, Y0, 160(AX)
-	JMP          covered70
+	JMP          covered65
 
-wider94:
+wider89:
 	CMPQ    SI, $0x0000001c
-	JG      wider97
+	JG      wider92
 	SUBQ    $0x00000018, SI
 	MOVQ    SI, DI
 	LEAQ    laneMasks<>+0(SB), SI
@@ -1322,9 +1233,9 @@ wider94:
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
 	CMPQ    SI, $0x00000001
-	JL      done99
+	JL      done94
 
-loop98:
+loop93:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Y8
@@ -1339,9 +1250,9 @@ loop98:
 	VFMADD231PD  Y9, Y8, Y7
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop98
+	JGE          loop93
 
-done99:
+done94:
 	VBROADCASTSD alpha+8(FP), Y8
 	VFMADD213PD  (AX), Y8, Y1
 	VMOVUPD      Y1, (AX)
@@ -1358,9 +1269,9 @@ done99:
 	VMASKMOVPD   192(AX), Y0, Y1
 	VFMADD213PD  Y1, Y8, Y7
 	VMASKMOVPD   Y7, Y0, 192(AX)
-	JMP          covered70
+	JMP          covered65
 
-wider97:
+wider92:
 	SUBQ    $0x0000001c, SI
 	MOVQ    SI, DI
 	LEAQ    laneMasks<>+0(SB), SI
@@ -1377,9 +1288,9 @@ wider97:
 	VXORPD  Y7, Y7, Y7
 	VXORPD  Y8, Y8, Y8
 	CMPQ    SI, $0x00000001
-	JL      done102
+	JL      done97
 
-loop101:
+loop96:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Y9
@@ -1395,9 +1306,9 @@ loop101:
 	VFMADD231PD  Y10, Y9, Y8
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop101
+	JGE          loop96
 
-done102:
+done97:
 	VBROADCASTSD alpha+8(FP), Y9
 	VFMADD213PD  (AX), Y9, Y1
 	VMOVUPD      Y1, (AX)
@@ -1417,7 +1328,7 @@ done102:
 	VFMADD213PD  Y1, Y9, Y8
 	VMASKMOVPD   Y8, Y0, 224(AX)
 
-covered70:
+covered65:
 	VZEROUPPER
 	RET
 
@@ -1432,9 +1343,9 @@ TEXT ·addMulRowsTAVX2(SB), NOSPLIT, $0-72
 	SHLQ $0x03, BX
 	MOVQ cols+64(FP), SI
 	CMPQ SI, $0x00000020
-	JL   done104
+	JL   done99
 
-loop103:
+loop98:
 	MOVQ   rows+40(FP), DI
 	MOVQ   x+48(FP), R8
 	MOVQ   CX, R9
@@ -1448,9 +1359,9 @@ loop103:
 	VXORPD Y6, Y6, Y6
 	VXORPD Y7, Y7, Y7
 	CMPQ   DI, $0x00000001
-	JL     done106
+	JL     done101
 
-loop105:
+loop100:
 	MOVLQSX      (R10), R11
 	ADDQ         $0x04, R10
 	IMULQ        DX, R11
@@ -1467,9 +1378,9 @@ loop105:
 	VFMADD231PD  224(R11), Y8, Y7
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop105
+	JGE          loop100
 
-done106:
+done101:
 	VBROADCASTSD alpha+8(FP), Y8
 	VFMADD213PD  (AX), Y8, Y0
 	VMOVUPD      Y0, (AX)
@@ -1491,13 +1402,13 @@ done106:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000020, SI
 	CMPQ         SI, $0x00000020
-	JGE          loop103
+	JGE          loop98
 
-done104:
+done99:
 	TESTQ   SI, SI
-	JZ      covered107
+	JZ      covered102
 	CMPQ    SI, $0x00000004
-	JG      wider108
+	JG      wider103
 	SUBQ    $0x00000000, SI
 	MOVQ    SI, DI
 	LEAQ    laneMasks<>+0(SB), SI
@@ -1511,9 +1422,9 @@ done104:
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	CMPQ    SI, $0x00000004
-	JL      done110
+	JL      done105
 
-loop109:
+loop104:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -1548,13 +1459,13 @@ loop109:
 	VFMADD231PD  Y6, Y5, Y4
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop109
+	JGE          loop104
 
-done110:
+done105:
 	CMPQ SI, $0x00000001
-	JL   done112
+	JL   done107
 
-loop111:
+loop106:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -1565,9 +1476,9 @@ loop111:
 	VFMADD231PD  Y6, Y5, Y1
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop111
+	JGE          loop106
 
-done112:
+done107:
 	VBROADCASTSD alpha+8(FP), Y5
 	VADDPD       Y2, Y1, Y1
 	VADDPD       Y3, Y1, Y1
@@ -1575,11 +1486,11 @@ done112:
 	VMASKMOVPD   (AX), Y0, Y2
 	VFMADD213PD  Y2, Y5, Y1
 	VMASKMOVPD   Y1, Y0, (AX)
-	JMP          covered107
+	JMP          covered102
 
-wider108:
+wider103:
 	CMPQ    SI, $0x00000008
-	JG      wider113
+	JG      wider108
 	SUBQ    $0x00000004, SI
 	MOVQ    SI, DI
 	LEAQ    laneMasks<>+0(SB), SI
@@ -1597,9 +1508,9 @@ wider108:
 	VXORPD  Y7, Y7, Y7
 	VXORPD  Y8, Y8, Y8
 	CMPQ    SI, $0x00000004
-	JL      done115
+	JL      done110
 
-loop114:
+loop109:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -1638,13 +1549,13 @@ loop114:
 	VFMADD231PD  Y10, Y9, Y8
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop114
+	JGE          loop109
 
-done115:
+done110:
 	CMPQ SI, $0x00000001
-	JL   done117
+	JL   done112
 
-loop116:
+loop111:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -1656,9 +1567,9 @@ loop116:
 	VFMADD231PD  Y10, Y9, Y2
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop116
+	JGE          loop111
 
-done117:
+done112:
 	VBROADCASTSD alpha+8(FP), Y9
 	VADDPD       Y3, Y1, Y1
 	VADDPD       Y5, Y1, Y1
@@ -1671,11 +1582,11 @@ done117:
 	VMASKMOVPD   32(AX), Y0, Y1
 	VFMADD213PD  Y1, Y9, Y2
 	VMASKMOVPD   Y2, Y0, 32(AX)
-	JMP          covered107
+	JMP          covered102
 
-wider113:
+wider108:
 	CMPQ    SI, $0x0000000c
-	JG      wider118
+	JG      wider113
 	SUBQ    $0x00000008, SI
 	MOVQ    SI, DI
 	LEAQ    laneMasks<>+0(SB), SI
@@ -1691,9 +1602,9 @@ wider113:
 	VXORPD  Y5, Y5, Y5
 	VXORPD  Y6, Y6, Y6
 	CMPQ    SI, $0x00000002
-	JL      done120
+	JL      done115
 
-loop119:
+loop114:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -1716,13 +1627,13 @@ loop119:
 	VFMADD231PD  Y8, Y7, Y6
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop119
+	JGE          loop114
 
-done120:
+done115:
 	CMPQ SI, $0x00000001
-	JL   done122
+	JL   done117
 
-loop121:
+loop116:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -1735,9 +1646,9 @@ loop121:
 	VFMADD231PD  Y8, Y7, Y3
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop121
+	JGE          loop116
 
-done122:
+done117:
 	VBROADCASTSD alpha+8(FP), Y7
 	VADDPD       Y4, Y1, Y1
 	VFMADD213PD  (AX), Y7, Y1
@@ -1749,11 +1660,11 @@ done122:
 	VMASKMOVPD   64(AX), Y0, Y1
 	VFMADD213PD  Y1, Y7, Y3
 	VMASKMOVPD   Y3, Y0, 64(AX)
-	JMP          covered107
+	JMP          covered102
 
-wider118:
+wider113:
 	CMPQ    SI, $0x00000010
-	JG      wider123
+	JG      wider118
 	SUBQ    $0x0000000c, SI
 	MOVQ    SI, DI
 	LEAQ    laneMasks<>+0(SB), SI
@@ -1771,9 +1682,9 @@ wider118:
 	VXORPD  Y7, Y7, Y7
 	VXORPD  Y8, Y8, Y8
 	CMPQ    SI, $0x00000002
-	JL      done125
+	JL      done120
 
-loop124:
+loop119:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -1798,13 +1709,13 @@ loop124:
 	VFMADD231PD  Y10, Y9, Y8
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop124
+	JGE          loop119
 
-done125:
+done120:
 	CMPQ SI, $0x00000001
-	JL   done127
+	JL   done122
 
-loop126:
+loop121:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -1818,9 +1729,9 @@ loop126:
 	VFMADD231PD  Y10, Y9, Y4
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop126
+	JGE          loop121
 
-done127:
+done122:
 	VBROADCASTSD alpha+8(FP), Y9
 	VADDPD       Y5, Y1, Y1
 	VFMADD213PD  (AX), Y9, Y1
@@ -1835,11 +1746,11 @@ done127:
 	VMASKMOVPD   96(AX), Y0, Y1
 	VFMADD213PD  Y1, Y9, Y4
 	VMASKMOVPD   Y4, Y0, 96(AX)
-	JMP          covered107
+	JMP          covered102
 
-wider123:
+wider118:
 	CMPQ    SI, $0x00000014
-	JG      wider128
+	JG      wider123
 	SUBQ    $0x00000010, SI
 	MOVQ    SI, DI
 	LEAQ    laneMasks<>+0(SB), SI
@@ -1854,9 +1765,9 @@ wider123:
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
 	CMPQ    SI, $0x00000001
-	JL      done130
+	JL      done125
 
-loop129:
+loop124:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -1871,9 +1782,9 @@ loop129:
 	VFMADD231PD  Y7, Y6, Y5
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop129
+	JGE          loop124
 
-done130:
+done125:
 	VBROADCASTSD alpha+8(FP), Y6
 	VFMADD213PD  (AX), Y6, Y1
 	VMOVUPD      Y1, (AX)
@@ -1886,11 +1797,11 @@ done130:
 	VMASKMOVPD   128(AX), Y0, Y1
 	VFMADD213PD  Y1, Y6, Y5
 	VMASKMOVPD   Y5, Y0, 128(AX)
-	JMP          covered107
+	JMP          covered102
 
-wider128:
+wider123:
 	CMPQ    SI, $0x00000018
-	JG      wider131
+	JG      wider126
 	SUBQ    $0x00000014, SI
 	MOVQ    SI, DI
 	LEAQ    laneMasks<>+0(SB), SI
@@ -1906,9 +1817,9 @@ wider128:
 	VXORPD  Y5, Y5, Y5
 	VXORPD  Y6, Y6, Y6
 	CMPQ    SI, $0x00000001
-	JL      done133
+	JL      done128
 
-loop132:
+loop127:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -1924,9 +1835,9 @@ loop132:
 	VFMADD231PD  Y8, Y7, Y6
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop132
+	JGE          loop127
 
-done133:
+done128:
 	VBROADCASTSD alpha+8(FP), Y7
 	VFMADD213PD  (AX), Y7, Y1
 	VMOVUPD      Y1, (AX)
@@ -1941,11 +1852,11 @@ done133:
 	VMASKMOVPD   160(AX), Y0, Y1
 	VFMADD213PD  Y1, Y7, Y6
 	VMASKMOVPD   Y6, Y0, 160(AX)
-	JMP          covered107
+	JMP          covered102
 
-wider131:
+wider126:
 	CMPQ    SI, $0x0000001c
-	JG      wider134
+	JG      wider129
 	SUBQ    $0x00000018, SI
 	MOVQ    SI, DI
 	LEAQ    laneMasks<>+0(SB), SI
@@ -1962,9 +1873,9 @@ wider131:
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
 	CMPQ    SI, $0x00000001
-	JL      done136
+	JL      done131
 
-loop135:
+loop130:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -1981,9 +1892,9 @@ loop135:
 	VFMADD231PD  Y9, Y8, Y7
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop135
+	JGE          loop130
 
-done136:
+done131:
 	VBROADCASTSD alpha+8(FP), Y8
 	VFMADD213PD  (AX), Y8, Y1
 	VMOVUPD      Y1, (AX)
@@ -2000,9 +1911,9 @@ done136:
 	VMASKMOVPD   192(AX), Y0, Y1
 	VFMADD213PD  Y1, Y8, Y7
 	VMASKMOVPD   Y7, Y0, 192(AX)
-	JMP          covered107
+	JMP          covered102
 
-wider134:
+wider129:
 	SUBQ    $0x0000001c, SI
 	MOVQ    SI, DI
 	LEAQ    laneMasks<>+0(SB), SI
@@ -2020,9 +1931,9 @@ wider134:
 	VXORPD  Y7, Y7, Y7
 	VXORPD  Y8, Y8, Y8
 	CMPQ    SI, $0x00000001
-	JL      done139
+	JL      done134
 
-loop138:
+loop133:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -2040,9 +1951,9 @@ loop138:
 	VFMADD231PD  Y10, Y9, Y8
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop138
+	JGE          loop133
 
-done139:
+done134:
 	VBROADCASTSD alpha+8(FP), Y9
 	VFMADD213PD  (AX), Y9, Y1
 	VMOVUPD      Y1, (AX)
@@ -2062,7 +1973,7 @@ done139:
 	VFMADD213PD  Y1, Y9, Y8
 	VMASKMOVPD   Y8, Y0, 224(AX)
 
-covered107:
+covered102:
 	VZEROUPPER
 	RET
 
@@ -2078,16 +1989,16 @@ TEXT ·gemmAVX2(SB), NOSPLIT, $0-88
 	SHLQ $0x03, DX
 	MOVQ cols+80(FP), BX
 	CMPQ BX, $0x00000008
-	JL   done141
+	JL   done136
 
-loop140:
+loop135:
 	MOVQ rows+64(FP), SI
 	MOVQ a+24(FP), DI
 	MOVQ AX, R8
 	CMPQ SI, $0x00000006
-	JL   done143
+	JL   done138
 
-loop142:
+loop137:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -2111,9 +2022,9 @@ loop142:
 	MOVQ   CX, R11
 	MOVQ   inner+72(FP), R12
 	CMPQ   R12, $0x00000001
-	JL     done145
+	JL     done140
 
-loop144:
+loop139:
 	VMOVUPD      (R11), Y12
 	VMOVUPD      32(R11), Y13
 	VBROADCASTSD (R9), Y14
@@ -2139,9 +2050,9 @@ loop144:
 	ADDQ         aCol+40(FP), R10
 	SUBQ         $0x00000001, R12
 	CMPQ         R12, $0x00000001
-	JGE          loop144
+	JGE          loop139
 
-done145:
+done140:
 	VBROADCASTSD alpha+16(FP), Y12
 	VFMADD213PD  (R8), Y12, Y0
 	VMOVUPD      Y0, (R8)
@@ -2175,13 +2086,13 @@ done145:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000006, SI
 	CMPQ         SI, $0x00000006
-	JGE          loop142
+	JGE          loop137
 
-done143:
+done138:
 	CMPQ SI, $0x00000004
-	JL   done147
+	JL   done142
 
-loop146:
+loop141:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -2199,9 +2110,9 @@ loop146:
 	MOVQ   CX, R11
 	MOVQ   inner+72(FP), R12
 	CMPQ   R12, $0x00000001
-	JL     done149
+	JL     done144
 
-loop148:
+loop143:
 	VMOVUPD      (R11), Y8
 	VMOVUPD      32(R11), Y9
 	VBROADCASTSD (R9), Y10
@@ -2221,9 +2132,9 @@ loop148:
 	ADDQ         aCol+40(FP), R10
 	SUBQ         $0x00000001, R12
 	CMPQ         R12, $0x00000001
-	JGE          loop148
+	JGE          loop143
 
-done149:
+done144:
 	VBROADCASTSD alpha+16(FP), Y8
 	VFMADD213PD  (R8), Y8, Y0
 	VMOVUPD      Y0, (R8)
@@ -2247,13 +2158,13 @@ done149:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop146
+	JGE          loop141
 
-done147:
+done142:
 	CMPQ SI, $0x00000002
-	JL   done151
+	JL   done146
 
-loop150:
+loop145:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -2264,9 +2175,9 @@ loop150:
 	MOVQ   CX, R10
 	MOVQ   inner+72(FP), R11
 	CMPQ   R11, $0x00000001
-	JL     done153
+	JL     done148
 
-loop152:
+loop147:
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R9), Y6
@@ -2279,9 +2190,9 @@ loop152:
 	ADDQ         aCol+40(FP), R9
 	SUBQ         $0x00000001, R11
 	CMPQ         R11, $0x00000001
-	JGE          loop152
+	JGE          loop147
 
-done153:
+done148:
 	VBROADCASTSD alpha+16(FP), Y4
 	VFMADD213PD  (R8), Y4, Y0
 	VMOVUPD      Y0, (R8)
@@ -2295,13 +2206,13 @@ done153:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop150
+	JGE          loop145
 
-done151:
+done146:
 	CMPQ SI, $0x00000001
-	JL   done155
+	JL   done150
 
-loop154:
+loop149:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	MOVQ   DI, R9
@@ -2309,9 +2220,9 @@ loop154:
 	MOVQ   CX, R10
 	MOVQ   inner+72(FP), R11
 	CMPQ   R11, $0x00000001
-	JL     done157
+	JL     done152
 
-loop156:
+loop151:
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VBROADCASTSD (R9), Y4
@@ -2321,9 +2232,9 @@ loop156:
 	ADDQ         aCol+40(FP), R9
 	SUBQ         $0x00000001, R11
 	CMPQ         R11, $0x00000001
-	JGE          loop156
+	JGE          loop151
 
-done157:
+done152:
 	VBROADCASTSD alpha+16(FP), Y2
 	VFMADD213PD  (R8), Y2, Y0
 	VMOVUPD      Y0, (R8)
@@ -2332,20 +2243,20 @@ done157:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop154
+	JGE          loop149
 
-done155:
+done150:
 	ADDQ $0x00000040, AX
 	ADDQ $0x00000040, CX
 	SUBQ $0x00000008, BX
 	CMPQ BX, $0x00000008
-	JGE  loop140
+	JGE  loop135
 
-done141:
+done136:
 	TESTQ   BX, BX
-	JZ      covered158
+	JZ      covered153
 	CMPQ    BX, $0x00000004
-	JG      wider159
+	JG      wider154
 	SUBQ    $0x00000000, BX
 	MOVQ    BX, SI
 	LEAQ    laneMasks<>+0(SB), BX
@@ -2354,9 +2265,9 @@ done141:
 	MOVQ    rows+64(FP), BX
 	MOVQ    a+24(FP), SI
 	CMPQ    BX, $0x00000006
-	JL      done161
+	JL      done156
 
-loop160:
+loop155:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -2374,9 +2285,9 @@ loop160:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done163
+	JL     done158
 
-loop162:
+loop157:
 	VMASKMOVPD   (R9), Y0, Y7
 	VBROADCASTSD (DI), Y8
 	VFMADD231PD  Y7, Y8, Y1
@@ -2395,9 +2306,9 @@ loop162:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop162
+	JGE          loop157
 
-done163:
+done158:
 	VBROADCASTSD alpha+16(FP), Y7
 	VMASKMOVPD   (AX), Y0, Y8
 	VFMADD213PD  Y8, Y7, Y1
@@ -2425,13 +2336,13 @@ done163:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop160
+	JGE          loop155
 
-done161:
+done156:
 	CMPQ BX, $0x00000004
-	JL   done165
+	JL   done160
 
-loop164:
+loop159:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -2445,9 +2356,9 @@ loop164:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done167
+	JL     done162
 
-loop166:
+loop161:
 	VMASKMOVPD   (R9), Y0, Y5
 	VBROADCASTSD (DI), Y6
 	VFMADD231PD  Y5, Y6, Y1
@@ -2462,9 +2373,9 @@ loop166:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop166
+	JGE          loop161
 
-done167:
+done162:
 	VBROADCASTSD alpha+16(FP), Y5
 	VMASKMOVPD   (AX), Y0, Y6
 	VFMADD213PD  Y6, Y5, Y1
@@ -2484,13 +2395,13 @@ done167:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop164
+	JGE          loop159
 
-done165:
+done160:
 	CMPQ BX, $0x00000002
-	JL   done169
+	JL   done164
 
-loop168:
+loop163:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	MOVQ   SI, DI
@@ -2499,9 +2410,9 @@ loop168:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done171
+	JL     done166
 
-loop170:
+loop165:
 	VMASKMOVPD   (R8), Y0, Y3
 	VBROADCASTSD (DI), Y4
 	VFMADD231PD  Y3, Y4, Y1
@@ -2511,9 +2422,9 @@ loop170:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop170
+	JGE          loop165
 
-done171:
+done166:
 	VBROADCASTSD alpha+16(FP), Y3
 	VMASKMOVPD   (AX), Y0, Y4
 	VFMADD213PD  Y4, Y3, Y1
@@ -2525,22 +2436,22 @@ done171:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop168
+	JGE          loop163
 
-done169:
+done164:
 	CMPQ BX, $0x00000001
-	JL   done173
+	JL   done168
 
-loop172:
+loop167:
 	VXORPD Y1, Y1, Y1
 	MOVQ   SI, DI
 	ADDQ   DX, SI
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done175
+	JL     done170
 
-loop174:
+loop169:
 	VMASKMOVPD   (R8), Y0, Y2
 	VBROADCASTSD (DI), Y3
 	VFMADD231PD  Y2, Y3, Y1
@@ -2548,9 +2459,9 @@ loop174:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop174
+	JGE          loop169
 
-done175:
+done170:
 	VBROADCASTSD alpha+16(FP), Y2
 	VMASKMOVPD   (AX), Y0, Y3
 	VFMADD213PD  Y3, Y2, Y1
@@ -2558,12 +2469,12 @@ done175:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop172
+	JGE          loop167
 
-done173:
-	JMP covered158
+done168:
+	JMP covered153
 
-wider159:
+wider154:
 	SUBQ    $0x00000004, BX
 	MOVQ    BX, SI
 	LEAQ    laneMasks<>+0(SB), BX
@@ -2572,9 +2483,9 @@ wider159:
 	MOVQ    rows+64(FP), BX
 	MOVQ    a+24(FP), SI
 	CMPQ    BX, $0x00000006
-	JL      done178
+	JL      done173
 
-loop177:
+loop172:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -2598,9 +2509,9 @@ loop177:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done180
+	JL     done175
 
-loop179:
+loop174:
 	VMOVUPD      (R9), Y13
 	VMASKMOVPD   32(R9), Y0, Y14
 	VBROADCASTSD (DI), Y15
@@ -2626,9 +2537,9 @@ loop179:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop179
+	JGE          loop174
 
-done180:
+done175:
 	VBROADCASTSD alpha+16(FP), Y13
 	VFMADD213PD  (AX), Y13, Y1
 	VMOVUPD      Y1, (AX)
@@ -2668,13 +2579,13 @@ done180:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop177
+	JGE          loop172
 
-done178:
+done173:
 	CMPQ BX, $0x00000004
-	JL   done182
+	JL   done177
 
-loop181:
+loop176:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -2692,9 +2603,9 @@ loop181:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done184
+	JL     done179
 
-loop183:
+loop178:
 	VMOVUPD      (R9), Y9
 	VMASKMOVPD   32(R9), Y0, Y10
 	VBROADCASTSD (DI), Y11
@@ -2714,9 +2625,9 @@ loop183:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop183
+	JGE          loop178
 
-done184:
+done179:
 	VBROADCASTSD alpha+16(FP), Y9
 	VFMADD213PD  (AX), Y9, Y1
 	VMOVUPD      Y1, (AX)
@@ -2744,13 +2655,13 @@ done184:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop181
+	JGE          loop176
 
-done182:
+done177:
 	CMPQ BX, $0x00000002
-	JL   done186
+	JL   done181
 
-loop185:
+loop180:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -2761,9 +2672,9 @@ loop185:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done188
+	JL     done183
 
-loop187:
+loop182:
 	VMOVUPD      (R8), Y5
 	VMASKMOVPD   32(R8), Y0, Y6
 	VBROADCASTSD (DI), Y7
@@ -2776,9 +2687,9 @@ loop187:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop187
+	JGE          loop182
 
-done188:
+done183:
 	VBROADCASTSD alpha+16(FP), Y5
 	VFMADD213PD  (AX), Y5, Y1
 	VMOVUPD      Y1, (AX)
@@ -2794,13 +2705,13 @@ done188:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop185
+	JGE          loop180
 
-done186:
+done181:
 	CMPQ BX, $0x00000001
-	JL   done190
+	JL   done185
 
-loop189:
+loop184:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	MOVQ   SI, DI
@@ -2808,9 +2719,9 @@ loop189:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done192
+	JL     done187
 
-loop191:
+loop186:
 	VMOVUPD      (R8), Y3
 	VMASKMOVPD   32(R8), Y0, Y4
 	VBROADCASTSD (DI), Y5
@@ -2820,9 +2731,9 @@ loop191:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop191
+	JGE          loop186
 
-done192:
+done187:
 	VBROADCASTSD alpha+16(FP), Y3
 	VFMADD213PD  (AX), Y3, Y1
 	VMOVUPD      Y1, (AX)
@@ -2832,10 +2743,10 @@ done192:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop189
+	JGE          loop184
 
-done190:
-covered158:
+done185:
+covered153:
 	VZEROUPPER
 	RET
 
@@ -2848,9 +2759,9 @@ TEXT ·addOuterAVX2(SB), NOSPLIT, $0-40
 	SHLQ $0x03, DX
 	MOVQ n+32(FP), BX
 	CMPQ BX, $0x00000020
-	JL   done194
+	JL   done189
 
-loop193:
+loop188:
 	VBROADCASTSD alpha+16(FP), Y0
 	VMULPD       (CX), Y0, Y1
 	VMULPD       32(CX), Y0, Y2
@@ -2864,9 +2775,9 @@ loop193:
 	MOVQ         x+24(FP), DI
 	MOVQ         n+32(FP), R8
 	CMPQ         R8, $0x00000001
-	JL           done196
+	JL           done191
 
-loop195:
+loop190:
 	VBROADCASTSD (DI), Y8
 	VMOVUPD      (SI), Y9
 	VFMADD231PD  Y8, Y1, Y9
@@ -2896,20 +2807,20 @@ loop195:
 	ADDQ         DX, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop195
+	JGE          loop190
 
-done196:
+done191:
 	ADDQ $0x00000100, AX
 	ADDQ $0x00000100, CX
 	SUBQ $0x00000020, BX
 	CMPQ BX, $0x00000020
-	JGE  loop193
+	JGE  loop188
 
-done194:
+done189:
 	TESTQ        BX, BX
-	JZ           covered197
+	JZ           covered192
 	CMPQ         BX, $0x00000004
-	JG           wider198
+	JG           wider193
 	SUBQ         $0x00000000, BX
 	MOVQ         BX, SI
 	LEAQ         laneMasks<>+0(SB), BX
@@ -2921,9 +2832,9 @@ done194:
 	MOVQ         x+24(FP), CX
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000001
-	JL           done200
+	JL           done195
 
-loop199:
+loop194:
 	VBROADCASTSD (CX), Y2
 	VMASKMOVPD   (AX), Y0, Y3
 	VFMADD231PD  Y2, Y1, Y3
@@ -2932,14 +2843,14 @@ loop199:
 	ADDQ         DX, AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop199
+	JGE          loop194
 
-done200:
-	JMP covered197
+done195:
+	JMP covered192
 
-wider198:
+wider193:
 	CMPQ         BX, $0x00000008
-	JG           wider201
+	JG           wider196
 	SUBQ         $0x00000004, BX
 	MOVQ         BX, SI
 	LEAQ         laneMasks<>+0(SB), BX
@@ -2952,9 +2863,9 @@ wider198:
 	MOVQ         x+24(FP), CX
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000001
-	JL           done203
+	JL           done198
 
-loop202:
+loop197:
 	VBROADCASTSD (CX), Y3
 	VMOVUPD      (AX), Y4
 	VFMADD231PD  Y3, Y2, Y4
@@ -2966,14 +2877,14 @@ loop202:
 	ADDQ         DX, AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop202
+	JGE          loop197
 
-done203:
-	JMP covered197
+done198:
+	JMP covered192
 
-wider201:
+wider196:
 	CMPQ         BX, $0x0000000c
-	JG           wider204
+	JG           wider199
 	SUBQ         $0x00000008, BX
 	MOVQ         BX, SI
 	LEAQ         laneMasks<>+0(SB), BX
@@ -2987,9 +2898,9 @@ wider201:
 	MOVQ         x+24(FP), CX
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000001
-	JL           done206
+	JL           done201
 
-loop205:
+loop200:
 	VBROADCASTSD (CX), Y4
 	VMOVUPD      (AX), Y5
 	VFMADD231PD  Y4, Y2, Y5
@@ -3004,14 +2915,14 @@ loop205:
 	ADDQ         DX, AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop205
+	JGE          loop200
 
-done206:
-	JMP covered197
+done201:
+	JMP covered192
 
-wider204:
+wider199:
 	CMPQ         BX, $0x00000010
-	JG           wider207
+	JG           wider202
 	SUBQ         $0x0000000c, BX
 	MOVQ         BX, SI
 	LEAQ         laneMasks<>+0(SB), BX
@@ -3026,9 +2937,9 @@ wider204:
 	MOVQ         x+24(FP), CX
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000001
-	JL           done209
+	JL           done204
 
-loop208:
+loop203:
 	VBROADCASTSD (CX), Y5
 	VMOVUPD      (AX), Y6
 	VFMADD231PD  Y5, Y2, Y6
@@ -3046,14 +2957,14 @@ loop208:
 	ADDQ         DX, AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop208
+	JGE          loop203
 
-done209:
-	JMP covered197
+done204:
+	JMP covered192
 
-wider207:
+wider202:
 	CMPQ         BX, $0x00000014
-	JG           wider210
+	JG           wider205
 	SUBQ         $0x00000010, BX
 	MOVQ         BX, SI
 	LEAQ         laneMasks<>+0(SB), BX
@@ -3069,9 +2980,9 @@ wider207:
 	MOVQ         x+24(FP), CX
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000001
-	JL           done212
+	JL           done207
 
-loop211:
+loop206:
 	VBROADCASTSD (CX), Y6
 	VMOVUPD      (AX), Y7
 	VFMADD231PD  Y6, Y2, Y7
@@ -3092,14 +3003,14 @@ loop211:
 	ADDQ         DX, AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop211
+	JGE          loop206
 
-done212:
-	JMP covered197
+done207:
+	JMP covered192
 
-wider210:
+wider205:
 	CMPQ         BX, $0x00000018
-	JG           wider213
+	JG           wider208
 	SUBQ         $0x00000014, BX
 	MOVQ         BX, SI
 	LEAQ         laneMasks<>+0(SB), BX
@@ -3116,9 +3027,9 @@ wider210:
 	MOVQ         x+24(FP), CX
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000001
-	JL           done215
+	JL           done210
 
-loop214:
+loop209:
 	VBROADCASTSD (CX), Y7
 	VMOVUPD      (AX), Y8
 	VFMADD231PD  Y7, Y2, Y8
@@ -3142,14 +3053,14 @@ loop214:
 	ADDQ         DX, AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop214
+	JGE          loop209
 
-done215:
-	JMP covered197
+done210:
+	JMP covered192
 
-wider213:
+wider208:
 	CMPQ         BX, $0x0000001c
-	JG           wider216
+	JG           wider211
 	SUBQ         $0x00000018, BX
 	MOVQ         BX, SI
 	LEAQ         laneMasks<>+0(SB), BX
@@ -3167,9 +3078,9 @@ wider213:
 	MOVQ         x+24(FP), CX
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000001
-	JL           done218
+	JL           done213
 
-loop217:
+loop212:
 	VBROADCASTSD (CX), Y8
 	VMOVUPD      (AX), Y9
 	VFMADD231PD  Y8, Y2, Y9
@@ -3196,12 +3107,12 @@ loop217:
 	ADDQ         DX, AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop217
+	JGE          loop212
 
-done218:
-	JMP covered197
+done213:
+	JMP covered192
 
-wider216:
+wider211:
 	SUBQ         $0x0000001c, BX
 	MOVQ         BX, SI
 	LEAQ         laneMasks<>+0(SB), BX
@@ -3220,9 +3131,9 @@ wider216:
 	MOVQ         x+24(FP), CX
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000001
-	JL           done221
+	JL           done216
 
-loop220:
+loop215:
 	VBROADCASTSD (CX), Y9
 	VMOVUPD      (AX), Y10
 	VFMADD231PD  Y9, Y2, Y10
@@ -3252,10 +3163,10 @@ loop220:
 	ADDQ         DX, AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop220
+	JGE          loop215
 
-done221:
-covered197:
+done216:
+covered192:
 	VZEROUPPER
 	RET
 
@@ -3269,9 +3180,9 @@ TEXT ·sweepAVX2(SB), NOSPLIT, $0-56
 	MOVQ carry+32(FP), BX
 	MOVQ cols+48(FP), SI
 	CMPQ SI, $0x00000010
-	JL   done223
+	JL   done218
 
-loop222:
+loop217:
 	VMOVUPD (BX), Y0
 	VMOVUPD 32(BX), Y1
 	VMOVUPD 64(BX), Y2
@@ -3281,9 +3192,9 @@ loop222:
 	MOVQ    weights+40(FP), R9
 	MOVQ    rows+24(FP), R10
 	CMPQ    R10, $0x00000001
-	JL      done225
+	JL      done220
 
-loop224:
+loop219:
 	VBROADCASTSD (R9), Y4
 	VBROADCASTSD 8(R9), Y5
 	VBROADCASTSD 16(R9), Y6
@@ -3312,9 +3223,9 @@ loop224:
 	ADDQ         DX, R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop224
+	JGE          loop219
 
-done225:
+done220:
 	VMOVUPD Y0, (BX)
 	VMOVUPD Y1, 32(BX)
 	VMOVUPD Y2, 64(BX)
@@ -3324,13 +3235,13 @@ done225:
 	ADDQ    $0x00000080, BX
 	SUBQ    $0x00000010, SI
 	CMPQ    SI, $0x00000010
-	JGE     loop222
+	JGE     loop217
 
-done223:
+done218:
 	TESTQ      SI, SI
-	JZ         covered226
+	JZ         covered221
 	CMPQ       SI, $0x00000004
-	JG         wider227
+	JG         wider222
 	SUBQ       $0x00000000, SI
 	MOVQ       SI, DI
 	LEAQ       laneMasks<>+0(SB), SI
@@ -3341,9 +3252,9 @@ done223:
 	MOVQ       weights+40(FP), SI
 	MOVQ       rows+24(FP), DI
 	CMPQ       DI, $0x00000001
-	JL         done229
+	JL         done224
 
-loop228:
+loop223:
 	VBROADCASTSD (SI), Y2
 	VBROADCASTSD 8(SI), Y3
 	VBROADCASTSD 16(SI), Y4
@@ -3357,15 +3268,15 @@ loop228:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop228
+	JGE          loop223
 
-done229:
+done224:
 	VMASKMOVPD Y1, Y0, (BX)
-	JMP        covered226
+	JMP        covered221
 
-wider227:
+wider222:
 	CMPQ       SI, $0x00000008
-	JG         wider230
+	JG         wider225
 	SUBQ       $0x00000004, SI
 	MOVQ       SI, DI
 	LEAQ       laneMasks<>+0(SB), SI
@@ -3377,9 +3288,9 @@ wider227:
 	MOVQ       weights+40(FP), SI
 	MOVQ       rows+24(FP), DI
 	CMPQ       DI, $0x00000001
-	JL         done232
+	JL         done227
 
-loop231:
+loop226:
 	VBROADCASTSD (SI), Y3
 	VBROADCASTSD 8(SI), Y4
 	VBROADCASTSD 16(SI), Y5
@@ -3398,16 +3309,16 @@ loop231:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop231
+	JGE          loop226
 
-done232:
+done227:
 	VMOVUPD    Y1, (BX)
 	VMASKMOVPD Y2, Y0, 32(BX)
-	JMP        covered226
+	JMP        covered221
 
-wider230:
+wider225:
 	CMPQ       SI, $0x0000000c
-	JG         wider233
+	JG         wider228
 	SUBQ       $0x00000008, SI
 	MOVQ       SI, DI
 	LEAQ       laneMasks<>+0(SB), SI
@@ -3420,9 +3331,9 @@ wider230:
 	MOVQ       weights+40(FP), SI
 	MOVQ       rows+24(FP), DI
 	CMPQ       DI, $0x00000001
-	JL         done235
+	JL         done230
 
-loop234:
+loop229:
 	VBROADCASTSD (SI), Y4
 	VBROADCASTSD 8(SI), Y5
 	VBROADCASTSD 16(SI), Y6
@@ -3446,15 +3357,15 @@ loop234:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop234
+	JGE          loop229
 
-done235:
+done230:
 	VMOVUPD    Y1, (BX)
 	VMOVUPD    Y2, 32(BX)
 	VMASKMOVPD Y3, Y0, 64(BX)
-	JMP        covered226
+	JMP        covered221
 
-wider233:
+wider228:
 	SUBQ       $0x0000000c, SI
 	MOVQ       SI, DI
 	LEAQ       laneMasks<>+0(SB), SI
@@ -3468,9 +3379,9 @@ wider233:
 	MOVQ       weights+40(FP), SI
 	MOVQ       rows+24(FP), DI
 	CMPQ       DI, $0x00000001
-	JL         done238
+	JL         done233
 
-loop237:
+loop232:
 	VBROADCASTSD (SI), Y5
 	VBROADCASTSD 8(SI), Y6
 	VBROADCASTSD 16(SI), Y7
@@ -3499,15 +3410,15 @@ loop237:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop237
+	JGE          loop232
 
-done238:
+done233:
 	VMOVUPD    Y1, (BX)
 	VMOVUPD    Y2, 32(BX)
 	VMOVUPD    Y3, 64(BX)
 	VMASKMOVPD Y4, Y0, 96(BX)
 
-covered226:
+covered221:
 	VZEROUPPER
 	RET
 
@@ -3523,9 +3434,9 @@ TEXT ·screenAVX2(SB), NOSPLIT, $0-64
 	VMOVD        SI, X0
 	VBROADCASTSS X0, Y0
 	CMPQ         CX, $0x00000004
-	JL           done240
+	JL           done235
 
-loop239:
+loop234:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -3543,9 +3454,9 @@ loop239:
 	MOVQ   x+16(FP), R8
 	MOVQ   cols+48(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done242
+	JL     done237
 
-loop241:
+loop236:
 	VBROADCASTSS (R8), Y9
 	VFMADD231PS  (SI), Y9, Y1
 	VFMADD231PS  32(SI), Y9, Y2
@@ -3560,9 +3471,9 @@ loop241:
 	ADDQ         $0x40, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop241
+	JGE          loop236
 
-done242:
+done237:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -3617,13 +3528,13 @@ done242:
 	ADDQ    $0x00000100, BX
 	SUBQ    $0x00000004, CX
 	CMPQ    CX, $0x00000004
-	JGE     loop239
+	JGE     loop234
 
-done240:
+done235:
 	CMPQ CX, $0x00000002
-	JL   done244
+	JL   done239
 
-loop243:
+loop238:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -3634,9 +3545,9 @@ loop243:
 	MOVQ   x+16(FP), DI
 	MOVQ   cols+48(FP), R8
 	CMPQ   R8, $0x00000001
-	JL     done246
+	JL     done241
 
-loop245:
+loop240:
 	VBROADCASTSS (DI), Y5
 	VFMADD231PS  (SI), Y5, Y1
 	VFMADD231PS  32(SI), Y5, Y2
@@ -3646,9 +3557,9 @@ loop245:
 	ADDQ         $0x40, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop245
+	JGE          loop240
 
-done246:
+done241:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -3679,13 +3590,13 @@ done246:
 	ADDQ    $0x00000080, BX
 	SUBQ    $0x00000002, CX
 	CMPQ    CX, $0x00000002
-	JGE     loop243
+	JGE     loop238
 
-done244:
+done239:
 	CMPQ CX, $0x00000001
-	JL   done248
+	JL   done243
 
-loop247:
+loop242:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	MOVQ   AX, SI
@@ -3693,9 +3604,9 @@ loop247:
 	MOVQ   x+16(FP), DI
 	MOVQ   cols+48(FP), R8
 	CMPQ   R8, $0x00000001
-	JL     done250
+	JL     done245
 
-loop249:
+loop244:
 	VBROADCASTSS (DI), Y3
 	VFMADD231PS  (SI), Y3, Y1
 	VFMADD231PS  32(SI), Y3, Y2
@@ -3703,9 +3614,9 @@ loop249:
 	ADDQ         $0x40, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop249
+	JGE          loop244
 
-done250:
+done245:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -3724,9 +3635,9 @@ done250:
 	ADDQ    $0x00000040, BX
 	SUBQ    $0x00000001, CX
 	CMPQ    CX, $0x00000001
-	JGE     loop247
+	JGE     loop242
 
-done248:
+done243:
 	VPERM2F128 $0x01, Y0, Y0, Y1
 	VMAXPS     Y1, Y0, Y0
 	VPERMILPS  $0x4e, Y0, Y1
@@ -3737,7 +3648,7 @@ done248:
 	XORQ       CX, CX
 	SHRQ       $0x02, BX
 
-find251:
+find246:
 	SUBQ      $0x08, BX
 	VCMPPS    $0x00, (AX)(BX*4), Y0, Y1
 	VMOVMSKPS Y1, DX
@@ -3745,7 +3656,7 @@ find251:
 	LEAQ      (DX)(BX*1), DX
 	CMOVQCC   DX, CX
 	TESTQ     BX, BX
-	JG        find251
+	JG        find246
 	MOVQ      CX, row+56(FP)
 	VZEROUPPER
 	RET
@@ -3764,9 +3675,9 @@ TEXT ·spreadRowsAVX2(SB), NOSPLIT, $8-72
 	VBROADCASTSD X0, Y0
 	MOVQ         rows+40(FP), DI
 	CMPQ         DI, $0x00000004
-	JL           done253
+	JL           done248
 
-loop252:
+loop247:
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
@@ -3796,9 +3707,9 @@ loop252:
 	MOVQ    cols+64(FP), R15
 	XORQ    R14, R14
 	CMPQ    R15, $0x00000004
-	JL      done255
+	JL      done250
 
-loop254:
+loop249:
 	VMOVUPD     (R8)(R14*8), Y9
 	VMOVUPD     (R9)(R14*8), Y10
 	VMOVUPD     (R10)(R14*8), Y11
@@ -3820,11 +3731,11 @@ loop254:
 	ADDQ        $0x04, R14
 	SUBQ        $0x00000004, R15
 	CMPQ        R15, $0x00000004
-	JGE         loop254
+	JGE         loop249
 
-done255:
+done250:
 	TESTQ       R15, R15
-	JZ          spread256
+	JZ          spread251
 	MOVQ        R15, BP
 	LEAQ        laneMasks<>+0(SB), R15
 	NEGQ        BP
@@ -3848,7 +3759,7 @@ done255:
 	VANDPD      Y0, Y9, Y9
 	VFMADD231PD Y11, Y9, Y8
 
-spread256:
+spread251:
 	VHADDPD    Y2, Y1, Y1
 	VHADDPD    Y4, Y3, Y3
 	VPERM2F128 $0x21, Y3, Y1, Y2
@@ -3865,9 +3776,9 @@ spread256:
 	ADDQ       $0x20, CX
 	SUBQ       $0x00000004, DI
 	CMPQ       DI, $0x00000004
-	JGE        loop252
+	JGE        loop247
 
-done253:
+done248:
 	VZEROUPPER
 	RET
 
@@ -3903,9 +3814,9 @@ TEXT ·spreadBandAVX2(SB), NOSPLIT, $0-56
 	MOVQ         cols+48(FP), CX
 	XORQ         AX, AX
 	CMPQ         CX, $0x00000004
-	JL           done258
+	JL           done253
 
-loop257:
+loop252:
 	VMOVUPD      (DX)(AX*8), Y9
 	VMOVUPD      (BX)(AX*8), Y10
 	VMOVUPD      (SI)(AX*8), Y11
@@ -3947,11 +3858,11 @@ loop257:
 	ADDQ         $0x04, AX
 	SUBQ         $0x00000004, CX
 	CMPQ         CX, $0x00000004
-	JGE          loop257
+	JGE          loop252
 
-done258:
+done253:
 	TESTQ        CX, CX
-	JZ           spread259
+	JZ           spread254
 	MOVQ         CX, R12
 	LEAQ         laneMasks<>+0(SB), CX
 	NEGQ         R12
@@ -3995,7 +3906,7 @@ done258:
 	VMASKMOVPD   Y12, Y9, (SI)(AX*8)
 	VMASKMOVPD   Y13, Y9, (DI)(AX*8)
 
-spread259:
+spread254:
 	MOVQ       center+0(FP), AX
 	VHADDPD    Y2, Y1, Y1
 	VHADDPD    Y4, Y3, Y3
@@ -4029,9 +3940,9 @@ TEXT ·signsAVX2(SB), NOSPLIT, $0-24
 	MOVQ         y+8(FP), CX
 	MOVQ         n+16(FP), DX
 	CMPQ         DX, $0x00000010
-	JL           done261
+	JL           done256
 
-loop260:
+loop255:
 	VADDPD  (AX), Y2, Y3
 	VANDNPD Y3, Y0, Y3
 	VORPD   Y1, Y3, Y3
@@ -4052,13 +3963,13 @@ loop260:
 	ADDQ    $0x00000080, CX
 	SUBQ    $0x00000010, DX
 	CMPQ    DX, $0x00000010
-	JGE     loop260
+	JGE     loop255
 
-done261:
+done256:
 	CMPQ DX, $0x00000004
-	JL   done263
+	JL   done258
 
-loop262:
+loop257:
 	VADDPD  (AX), Y2, Y3
 	VANDNPD Y3, Y0, Y3
 	VORPD   Y1, Y3, Y3
@@ -4067,11 +3978,11 @@ loop262:
 	ADDQ    $0x00000020, CX
 	SUBQ    $0x00000004, DX
 	CMPQ    DX, $0x00000004
-	JGE     loop262
+	JGE     loop257
 
-done263:
+done258:
 	TESTQ      DX, DX
-	JZ         done264
+	JZ         done259
 	MOVQ       DX, BX
 	LEAQ       laneMasks<>+0(SB), DX
 	NEGQ       BX
@@ -4082,7 +3993,7 @@ done263:
 	VORPD      Y1, Y2, Y2
 	VMASKMOVPD Y2, Y3, (CX)
 
-done264:
+done259:
 	VZEROUPPER
 	RET
 
@@ -4096,20 +4007,20 @@ TEXT ·productAVX2(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), SI
 	XORQ         BX, BX
 	CMPQ         SI, $0x00000004
-	JL           done267
+	JL           done262
 
-loop266:
+loop261:
 	VMULPD  (CX)(BX*8), Y0, Y1
 	VMULPD  (DX)(BX*8), Y1, Y1
 	VMOVUPD Y1, (AX)(BX*8)
 	ADDQ    $0x04, BX
 	SUBQ    $0x00000004, SI
 	CMPQ    SI, $0x00000004
-	JGE     loop266
+	JGE     loop261
 
-done267:
+done262:
 	TESTQ      SI, SI
-	JZ         done265
+	JZ         done260
 	MOVQ       SI, DI
 	LEAQ       laneMasks<>+0(SB), SI
 	NEGQ       DI
@@ -4120,7 +4031,7 @@ done267:
 	VMULPD     Y2, Y0, Y0
 	VMASKMOVPD Y0, Y1, (AX)(BX*8)
 
-done265:
+done260:
 	VZEROUPPER
 	RET
 
@@ -4141,9 +4052,9 @@ TEXT ·thresholdAVX2(SB), NOSPLIT, $0-72
 	MOVQ         n+48(FP), DI
 	XORQ         SI, SI
 	CMPQ         DI, $0x00000004
-	JL           done270
+	JL           done265
 
-loop269:
+loop264:
 	VMOVUPD (CX)(SI*8), Y8
 	VMOVUPD (AX)(SI*8), Y9
 	VADDPD  (DX)(SI*8), Y0, Y5
@@ -4162,11 +4073,11 @@ loop269:
 	ADDQ    $0x04, SI
 	SUBQ    $0x00000004, DI
 	CMPQ    DI, $0x00000004
-	JGE     loop269
+	JGE     loop264
 
-done270:
+done265:
 	TESTQ      DI, DI
-	JZ         done268
+	JZ         done263
 	MOVQ       DI, R8
 	LEAQ       laneMasks<>+0(SB), DI
 	NEGQ       R8
@@ -4189,7 +4100,7 @@ done270:
 	VMASKMOVPD Y7, Y5, (AX)(SI*8)
 	VMASKMOVPD Y6, Y5, (CX)(SI*8)
 
-done268:
+done263:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -4216,7 +4127,7 @@ TEXT ·penalty3AVX2(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum271:
+sum266:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -4244,7 +4155,7 @@ sum271:
 	VXORPD       Y5, Y5, Y5
 	XORQ         R9, R9
 
-across273:
+across268:
 	VMULPD       (SI)(R9*1), Y2, Y6
 	VFMADD231PD  (DI)(R9*1), Y3, Y6
 	VFMADD231PD  (R8)(R9*1), Y4, Y6
@@ -4257,7 +4168,7 @@ across273:
 	VFMADD231PD  Y6, Y6, Y5
 	ADDQ         $0x40, R9
 	CMPQ         R9, CX
-	JL           across273
+	JL           across268
 	VEXTRACTF128 $0x01, Y5, X6
 	VADDPD       X6, X5, X5
 	VUNPCKHPD    X5, X5, X6
@@ -4270,7 +4181,7 @@ across273:
 	VMOVSD       X5, (R9)(BX*8)
 	VXORPD       X6, X6, X6
 	VUCOMISD     X6, X5
-	JLS          next272
+	JLS          next267
 	VFMADD231SD  X5, X5, X1
 	VBROADCASTSD X5, Y5
 	MOVQ         dst+0(FP), R9
@@ -4280,7 +4191,7 @@ across273:
 	ADDQ         R9, R8
 	XORQ         R9, R9
 
-across274:
+across269:
 	VMULPD       (DX)(R9*1), Y5, Y6
 	VMOVUPD      (SI)(R9*1), Y7
 	VFNMADD231PD Y6, Y2, Y7
@@ -4303,13 +4214,13 @@ across274:
 	VMOVUPD      Y7, 32(R8)(R9*1)
 	ADDQ         $0x40, R9
 	CMPQ         R9, CX
-	JL           across274
+	JL           across269
 
-next272:
+next267:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum271
+	JL    sum266
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -4327,7 +4238,7 @@ TEXT ·penalty5AVX2(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum275:
+sum270:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -4371,7 +4282,7 @@ sum275:
 	VXORPD       Y7, Y7, Y7
 	XORQ         R11, R11
 
-across277:
+across272:
 	VMULPD       (SI)(R11*1), Y2, Y8
 	VFMADD231PD  (DI)(R11*1), Y3, Y8
 	VFMADD231PD  (R8)(R11*1), Y4, Y8
@@ -4388,7 +4299,7 @@ across277:
 	VFMADD231PD  Y8, Y8, Y7
 	ADDQ         $0x40, R11
 	CMPQ         R11, CX
-	JL           across277
+	JL           across272
 	VEXTRACTF128 $0x01, Y7, X8
 	VADDPD       X8, X7, X7
 	VUNPCKHPD    X7, X7, X8
@@ -4401,7 +4312,7 @@ across277:
 	VMOVSD       X7, (R11)(BX*8)
 	VXORPD       X8, X8, X8
 	VUCOMISD     X8, X7
-	JLS          next276
+	JLS          next271
 	VFMADD231SD  X7, X7, X1
 	VBROADCASTSD X7, Y7
 	MOVQ         dst+0(FP), R11
@@ -4413,7 +4324,7 @@ across277:
 	ADDQ         R11, R10
 	XORQ         R11, R11
 
-across278:
+across273:
 	VMULPD       (DX)(R11*1), Y7, Y8
 	VMOVUPD      (SI)(R11*1), Y9
 	VFNMADD231PD Y8, Y2, Y9
@@ -4448,13 +4359,13 @@ across278:
 	VMOVUPD      Y9, 32(R10)(R11*1)
 	ADDQ         $0x40, R11
 	CMPQ         R11, CX
-	JL           across278
+	JL           across273
 
-next276:
+next271:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum275
+	JL    sum270
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -4472,7 +4383,7 @@ TEXT ·penalty7AVX2(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum279:
+sum274:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -4532,7 +4443,7 @@ sum279:
 	VXORPD       Y9, Y9, Y9
 	XORQ         R13, R13
 
-across281:
+across276:
 	VMULPD       (SI)(R13*1), Y2, Y10
 	VFMADD231PD  (DI)(R13*1), Y3, Y10
 	VFMADD231PD  (R8)(R13*1), Y4, Y10
@@ -4553,7 +4464,7 @@ across281:
 	VFMADD231PD  Y10, Y10, Y9
 	ADDQ         $0x40, R13
 	CMPQ         R13, CX
-	JL           across281
+	JL           across276
 	VEXTRACTF128 $0x01, Y9, X10
 	VADDPD       X10, X9, X9
 	VUNPCKHPD    X9, X9, X10
@@ -4566,7 +4477,7 @@ across281:
 	VMOVSD       X9, (R13)(BX*8)
 	VXORPD       X10, X10, X10
 	VUCOMISD     X10, X9
-	JLS          next280
+	JLS          next275
 	VFMADD231SD  X9, X9, X1
 	VBROADCASTSD X9, Y9
 	MOVQ         dst+0(FP), R13
@@ -4580,7 +4491,7 @@ across281:
 	ADDQ         R13, R12
 	XORQ         R13, R13
 
-across282:
+across277:
 	VMULPD       (DX)(R13*1), Y9, Y10
 	VMOVUPD      (SI)(R13*1), Y11
 	VFNMADD231PD Y10, Y2, Y11
@@ -4627,13 +4538,13 @@ across282:
 	VMOVUPD      Y11, 32(R12)(R13*1)
 	ADDQ         $0x40, R13
 	CMPQ         R13, CX
-	JL           across282
+	JL           across277
 
-next280:
+next275:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum279
+	JL    sum274
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -4648,20 +4559,20 @@ TEXT ·projectRowsAVX2(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+24(FP), SI
 	CMPQ SI, $0x00000001
-	JL   done284
+	JL   done279
 
-loop283:
+loop278:
 	VXORPD Y0, Y0, Y0
 	XORQ   DI, DI
 
-across285:
+across280:
 	VMOVUPD      (AX)(DI*1), Y1
 	VFMADD231PD  (CX)(DI*1), Y1, Y0
 	VMOVUPD      32(AX)(DI*1), Y1
 	VFMADD231PD  32(CX)(DI*1), Y1, Y0
 	ADDQ         $0x40, DI
 	CMPQ         DI, BX
-	JL           across285
+	JL           across280
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -4670,7 +4581,7 @@ across285:
 	VBROADCASTSD X0, Y0
 	XORQ         DI, DI
 
-across286:
+across281:
 	VMOVUPD      (AX)(DI*1), Y1
 	VFNMADD231PD (CX)(DI*1), Y0, Y1
 	VMOVUPD      Y1, (AX)(DI*1)
@@ -4679,15 +4590,15 @@ across286:
 	VMOVUPD      Y1, 32(AX)(DI*1)
 	ADDQ         $0x40, DI
 	CMPQ         DI, BX
-	JL           across286
+	JL           across281
 	ADDQ         BX, AX
 	ADDQ         BX, CX
 	ADDQ         $0x08, DX
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop283
+	JGE          loop278
 
-done284:
+done279:
 	VZEROUPPER
 	RET
 
@@ -4705,13 +4616,13 @@ TEXT ·stepRowsAVX2(SB), NOSPLIT, $0-48
 	VBROADCASTSD X1, Y1
 	MOVQ         rows+32(FP), SI
 	CMPQ         SI, $0x00000001
-	JL           done288
+	JL           done283
 
-loop287:
+loop282:
 	VXORPD Y2, Y2, Y2
 	XORQ   DI, DI
 
-across289:
+across284:
 	VMOVUPD      (CX)(DI*1), Y3
 	VFMADD231PD  (DX)(DI*1), Y0, Y3
 	VMOVUPD      Y3, (AX)(DI*1)
@@ -4722,7 +4633,7 @@ across289:
 	VFMADD231PD  Y3, Y3, Y2
 	ADDQ         $0x40, DI
 	CMPQ         DI, BX
-	JL           across289
+	JL           across284
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X3, X2, X2
 	VUNPCKHPD    X2, X2, X3
@@ -4732,22 +4643,22 @@ across289:
 	VBROADCASTSD X2, Y2
 	XORQ         DI, DI
 
-across290:
+across285:
 	VMULPD  (AX)(DI*1), Y2, Y3
 	VMOVUPD Y3, (AX)(DI*1)
 	VMULPD  32(AX)(DI*1), Y2, Y3
 	VMOVUPD Y3, 32(AX)(DI*1)
 	ADDQ    $0x40, DI
 	CMPQ    DI, BX
-	JL      across290
+	JL      across285
 	ADDQ    BX, AX
 	ADDQ    BX, CX
 	ADDQ    BX, DX
 	SUBQ    $0x00000001, SI
 	CMPQ    SI, $0x00000001
-	JGE     loop287
+	JGE     loop282
 
-done288:
+done283:
 	VZEROUPPER
 	RET
 
@@ -4761,28 +4672,28 @@ TEXT ·scaleRowsAVX2(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+24(FP), SI
 	CMPQ SI, $0x00000001
-	JL   done292
+	JL   done287
 
-loop291:
+loop286:
 	VBROADCASTSD (DX), Y0
 	XORQ         DI, DI
 
-across293:
+across288:
 	VMULPD  (CX)(DI*1), Y0, Y1
 	VMOVUPD Y1, (AX)(DI*1)
 	VMULPD  32(CX)(DI*1), Y0, Y1
 	VMOVUPD Y1, 32(AX)(DI*1)
 	ADDQ    $0x40, DI
 	CMPQ    DI, BX
-	JL      across293
+	JL      across288
 	ADDQ    BX, AX
 	ADDQ    BX, CX
 	ADDQ    $0x08, DX
 	SUBQ    $0x00000001, SI
 	CMPQ    SI, $0x00000001
-	JGE     loop291
+	JGE     loop286
 
-done292:
+done287:
 	VZEROUPPER
 	RET
 
@@ -4798,9 +4709,9 @@ TEXT ·farthestAVX2(SB), NOSPLIT, $0-48
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000010
-	JL           done296
+	JL           done291
 
-loop295:
+loop290:
 	VMOVUPD     (AX), Y3
 	VFMADD231PD (CX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
@@ -4821,13 +4732,13 @@ loop295:
 	ADDQ        $0x00000080, CX
 	SUBQ        $0x00000010, DX
 	CMPQ        DX, $0x00000010
-	JGE         loop295
+	JGE         loop290
 
-done296:
+done291:
 	CMPQ DX, $0x00000004
-	JL   done298
+	JL   done293
 
-loop297:
+loop292:
 	VMOVUPD     (AX), Y3
 	VFMADD231PD (CX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
@@ -4836,11 +4747,11 @@ loop297:
 	ADDQ        $0x00000020, CX
 	SUBQ        $0x00000004, DX
 	CMPQ        DX, $0x00000004
-	JGE         loop297
+	JGE         loop292
 
-done298:
+done293:
 	TESTQ       DX, DX
-	JZ          done299
+	JZ          done294
 	MOVQ        DX, BX
 	LEAQ        laneMasks<>+0(SB), DX
 	NEGQ        BX
@@ -4851,112 +4762,112 @@ done298:
 	VANDPD      Y1, Y4, Y4
 	VMAXPD      Y2, Y4, Y2
 
-done299:
+done294:
 	MOVQ         $-1, AX
 	VEXTRACTF128 $0x01, Y2, X3
 	VMAXPD       X3, X2, X2
 	VUNPCKHPD    X2, X2, X3
 	VMAXSD       X3, X2, X2
 	VUCOMISD     floor+32(FP), X2
-	JLS          found294
+	JLS          found289
 	VBROADCASTSD X2, Y2
 	MOVQ         x+0(FP), CX
 	MOVQ         y+16(FP), DX
 	MOVQ         n+24(FP), BX
 	CMPQ         BX, $0x00000010
-	JL           done301
+	JL           done296
 
-loop300:
+loop295:
 	VMOVUPD     (CX), Y3
 	VFMADD231PD (DX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
 	VCMPPD      $0x00, Y2, Y3, Y3
 	VMOVMSKPD   Y3, SI
 	TZCNTL      SI, SI
-	JCS         later302
+	JCS         later297
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found294
+	JMP         found289
 
-later302:
+later297:
 	VMOVUPD     32(CX), Y3
 	VFMADD231PD 32(DX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
 	VCMPPD      $0x00, Y2, Y3, Y3
 	VMOVMSKPD   Y3, SI
 	TZCNTL      SI, SI
-	JCS         later303
+	JCS         later298
 	LEAQ        32(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found294
+	JMP         found289
 
-later303:
+later298:
 	VMOVUPD     64(CX), Y3
 	VFMADD231PD 64(DX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
 	VCMPPD      $0x00, Y2, Y3, Y3
 	VMOVMSKPD   Y3, SI
 	TZCNTL      SI, SI
-	JCS         later304
+	JCS         later299
 	LEAQ        64(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found294
+	JMP         found289
 
-later304:
+later299:
 	VMOVUPD     96(CX), Y3
 	VFMADD231PD 96(DX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
 	VCMPPD      $0x00, Y2, Y3, Y3
 	VMOVMSKPD   Y3, SI
 	TZCNTL      SI, SI
-	JCS         later305
+	JCS         later300
 	LEAQ        96(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found294
+	JMP         found289
 
-later305:
+later300:
 	ADDQ $0x00000080, CX
 	ADDQ $0x00000080, DX
 	SUBQ $0x00000010, BX
 	CMPQ BX, $0x00000010
-	JGE  loop300
+	JGE  loop295
 
-done301:
+done296:
 	CMPQ BX, $0x00000004
-	JL   done307
+	JL   done302
 
-loop306:
+loop301:
 	VMOVUPD     (CX), Y3
 	VFMADD231PD (DX), Y0, Y3
 	VANDPD      Y1, Y3, Y3
 	VCMPPD      $0x00, Y2, Y3, Y3
 	VMOVMSKPD   Y3, SI
 	TZCNTL      SI, SI
-	JCS         later308
+	JCS         later303
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found294
+	JMP         found289
 
-later308:
+later303:
 	ADDQ $0x00000020, CX
 	ADDQ $0x00000020, DX
 	SUBQ $0x00000004, BX
 	CMPQ BX, $0x00000004
-	JGE  loop306
+	JGE  loop301
 
-done307:
+done302:
 	TESTQ       BX, BX
-	JZ          done309
+	JZ          done304
 	MOVQ        BX, SI
 	LEAQ        laneMasks<>+0(SB), BX
 	NEGQ        SI
@@ -4968,16 +4879,16 @@ done307:
 	VCMPPD      $0x00, Y2, Y4, Y4
 	VMOVMSKPD   Y4, DX
 	TZCNTL      DX, DX
-	JCS         later310
+	JCS         later305
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        DX, AX
-	JMP         found294
+	JMP         found289
 
-later310:
-done309:
-found294:
+later305:
+done304:
+found289:
 	MOVQ AX, index+40(FP)
 	VZEROUPPER
 	RET
@@ -4999,9 +4910,9 @@ TEXT ·bestFlipAVX2(SB), NOSPLIT, $0-56
 	MOVQ         y+8(FP), CX
 	MOVQ         n+16(FP), DX
 	CMPQ         DX, $0x00000010
-	JL           done313
+	JL           done308
 
-loop312:
+loop307:
 	VMOVUPD   (CX), Y7
 	VANDPD    Y2, Y7, Y6
 	VXORPD    Y6, Y7, Y7
@@ -5042,13 +4953,13 @@ loop312:
 	ADDQ      $0x00000080, CX
 	SUBQ      $0x00000010, DX
 	CMPQ      DX, $0x00000010
-	JGE       loop312
+	JGE       loop307
 
-done313:
+done308:
 	CMPQ DX, $0x00000004
-	JL   done315
+	JL   done310
 
-loop314:
+loop309:
 	VMOVUPD   (CX), Y7
 	VANDPD    Y2, Y7, Y6
 	VXORPD    Y6, Y7, Y7
@@ -5062,11 +4973,11 @@ loop314:
 	ADDQ      $0x00000020, CX
 	SUBQ      $0x00000004, DX
 	CMPQ      DX, $0x00000004
-	JGE       loop314
+	JGE       loop309
 
-done315:
+done310:
 	TESTQ      DX, DX
-	JZ         done316
+	JZ         done311
 	MOVQ       DX, BX
 	LEAQ       laneMasks<>+0(SB), DX
 	NEGQ       BX
@@ -5084,22 +4995,22 @@ done315:
 	VBLENDVPD  Y6, Y3, Y7, Y7
 	VMAXPD     Y5, Y7, Y5
 
-done316:
+done311:
 	MOVQ         $-1, AX
 	VEXTRACTF128 $0x01, Y5, X6
 	VMAXPD       X6, X5, X5
 	VUNPCKHPD    X5, X5, X6
 	VMAXSD       X6, X5, X5
 	VUCOMISD     floor+40(FP), X5
-	JLS          found311
+	JLS          found306
 	VBROADCASTSD X5, Y5
 	MOVQ         x+0(FP), CX
 	MOVQ         y+8(FP), DX
 	MOVQ         n+16(FP), BX
 	CMPQ         BX, $0x00000010
-	JL           done318
+	JL           done313
 
-loop317:
+loop312:
 	VMOVUPD   (DX), Y7
 	VANDPD    Y2, Y7, Y6
 	VXORPD    Y6, Y7, Y7
@@ -5111,14 +5022,14 @@ loop317:
 	VCMPPD    $0x00, Y5, Y6, Y6
 	VMOVMSKPD Y6, SI
 	TZCNTL    SI, SI
-	JCS       later319
+	JCS       later314
 	LEAQ      (CX), AX
 	SUBQ      x+0(FP), AX
 	SHRQ      $0x03, AX
 	ADDQ      SI, AX
-	JMP       found311
+	JMP       found306
 
-later319:
+later314:
 	VMOVUPD   32(DX), Y7
 	VANDPD    Y2, Y7, Y6
 	VXORPD    Y6, Y7, Y7
@@ -5130,14 +5041,14 @@ later319:
 	VCMPPD    $0x00, Y5, Y6, Y6
 	VMOVMSKPD Y6, SI
 	TZCNTL    SI, SI
-	JCS       later320
+	JCS       later315
 	LEAQ      32(CX), AX
 	SUBQ      x+0(FP), AX
 	SHRQ      $0x03, AX
 	ADDQ      SI, AX
-	JMP       found311
+	JMP       found306
 
-later320:
+later315:
 	VMOVUPD   64(DX), Y7
 	VANDPD    Y2, Y7, Y6
 	VXORPD    Y6, Y7, Y7
@@ -5149,14 +5060,14 @@ later320:
 	VCMPPD    $0x00, Y5, Y6, Y6
 	VMOVMSKPD Y6, SI
 	TZCNTL    SI, SI
-	JCS       later321
+	JCS       later316
 	LEAQ      64(CX), AX
 	SUBQ      x+0(FP), AX
 	SHRQ      $0x03, AX
 	ADDQ      SI, AX
-	JMP       found311
+	JMP       found306
 
-later321:
+later316:
 	VMOVUPD   96(DX), Y7
 	VANDPD    Y2, Y7, Y6
 	VXORPD    Y6, Y7, Y7
@@ -5168,25 +5079,25 @@ later321:
 	VCMPPD    $0x00, Y5, Y6, Y6
 	VMOVMSKPD Y6, SI
 	TZCNTL    SI, SI
-	JCS       later322
+	JCS       later317
 	LEAQ      96(CX), AX
 	SUBQ      x+0(FP), AX
 	SHRQ      $0x03, AX
 	ADDQ      SI, AX
-	JMP       found311
+	JMP       found306
 
-later322:
+later317:
 	ADDQ $0x00000080, CX
 	ADDQ $0x00000080, DX
 	SUBQ $0x00000010, BX
 	CMPQ BX, $0x00000010
-	JGE  loop317
+	JGE  loop312
 
-done318:
+done313:
 	CMPQ BX, $0x00000004
-	JL   done324
+	JL   done319
 
-loop323:
+loop318:
 	VMOVUPD   (DX), Y7
 	VANDPD    Y2, Y7, Y6
 	VXORPD    Y6, Y7, Y7
@@ -5198,23 +5109,23 @@ loop323:
 	VCMPPD    $0x00, Y5, Y6, Y6
 	VMOVMSKPD Y6, SI
 	TZCNTL    SI, SI
-	JCS       later325
+	JCS       later320
 	LEAQ      (CX), AX
 	SUBQ      x+0(FP), AX
 	SHRQ      $0x03, AX
 	ADDQ      SI, AX
-	JMP       found311
+	JMP       found306
 
-later325:
+later320:
 	ADDQ $0x00000020, CX
 	ADDQ $0x00000020, DX
 	SUBQ $0x00000004, BX
 	CMPQ BX, $0x00000004
-	JGE  loop323
+	JGE  loop318
 
-done324:
+done319:
 	TESTQ      BX, BX
-	JZ         done326
+	JZ         done321
 	MOVQ       BX, SI
 	LEAQ       laneMasks<>+0(SB), BX
 	NEGQ       SI
@@ -5233,16 +5144,16 @@ done324:
 	VCMPPD     $0x00, Y5, Y2, Y2
 	VMOVMSKPD  Y2, DX
 	TZCNTL     DX, DX
-	JCS        later327
+	JCS        later322
 	LEAQ       (CX), AX
 	SUBQ       x+0(FP), AX
 	SHRQ       $0x03, AX
 	ADDQ       DX, AX
-	JMP        found311
+	JMP        found306
 
-later327:
-done326:
-found311:
+later322:
+done321:
+found306:
 	MOVQ AX, index+48(FP)
 	VZEROUPPER
 	RET
@@ -5258,9 +5169,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-32
 	MOVQ   y+8(FP), CX
 	MOVQ   n+16(FP), DX
 	CMPQ   DX, $0x00000020
-	JL     done329
+	JL     done324
 
-loop328:
+loop323:
 	VMOVUPD     (AX), Z4
 	VFMADD231PD (CX), Z4, Z0
 	VMOVUPD     64(AX), Z4
@@ -5273,24 +5184,24 @@ loop328:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop328
+	JGE         loop323
 
-done329:
+done324:
 	CMPQ DX, $0x00000008
-	JL   done331
+	JL   done326
 
-loop330:
+loop325:
 	VMOVUPD     (AX), Z4
 	VFMADD231PD (CX), Z4, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop330
+	JGE         loop325
 
-done331:
+done326:
 	TESTQ       DX, DX
-	JZ          done332
+	JZ          done327
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -5299,7 +5210,7 @@ done331:
 	VMOVUPD.Z   (AX), K1, Z5
 	VFMADD231PD Z4, Z5, Z1
 
-done332:
+done327:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -5327,9 +5238,9 @@ TEXT ·absSumAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+8(FP), CX
 	MOVQ         n+16(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done334
+	JL           done329
 
-loop333:
+loop328:
 	VANDPD (AX), Z4, Z5
 	VADDPD Z5, Z0, Z0
 	VANDPD 64(AX), Z4, Z5
@@ -5342,24 +5253,24 @@ loop333:
 	ADDQ   $0x00000100, CX
 	SUBQ   $0x00000020, DX
 	CMPQ   DX, $0x00000020
-	JGE    loop333
+	JGE    loop328
 
-done334:
+done329:
 	CMPQ DX, $0x00000008
-	JL   done336
+	JL   done331
 
-loop335:
+loop330:
 	VANDPD (AX), Z4, Z5
 	VADDPD Z5, Z0, Z0
 	ADDQ   $0x00000040, AX
 	ADDQ   $0x00000040, CX
 	SUBQ   $0x00000008, DX
 	CMPQ   DX, $0x00000008
-	JGE    loop335
+	JGE    loop330
 
-done336:
+done331:
 	TESTQ     DX, DX
-	JZ        done337
+	JZ        done332
 	XORQ      CX, CX
 	BTSQ      DX, CX
 	DECQ      CX
@@ -5368,7 +5279,7 @@ done336:
 	VANDPD    Z5, Z4, Z4
 	VADDPD    Z4, Z1, Z1
 
-done337:
+done332:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -5396,9 +5307,9 @@ TEXT ·absDotAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+8(FP), CX
 	MOVQ         n+16(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done339
+	JL           done334
 
-loop338:
+loop333:
 	VANDPD      (AX), Z4, Z5
 	VFMADD231PD (CX), Z5, Z0
 	VANDPD      64(AX), Z4, Z5
@@ -5411,24 +5322,24 @@ loop338:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop338
+	JGE         loop333
 
-done339:
+done334:
 	CMPQ DX, $0x00000008
-	JL   done341
+	JL   done336
 
-loop340:
+loop335:
 	VANDPD      (AX), Z4, Z5
 	VFMADD231PD (CX), Z5, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop340
+	JGE         loop335
 
-done341:
+done336:
 	TESTQ       DX, DX
-	JZ          done342
+	JZ          done337
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -5438,7 +5349,7 @@ done341:
 	VANDPD      Z6, Z4, Z4
 	VFMADD231PD Z5, Z4, Z1
 
-done342:
+done337:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -5460,9 +5371,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done344
+	JL           done339
 
-loop343:
+loop338:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -5479,13 +5390,13 @@ loop343:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop343
+	JGE         loop338
 
-done344:
+done339:
 	CMPQ DX, $0x00000008
-	JL   done346
+	JL   done341
 
-loop345:
+loop340:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -5493,11 +5404,11 @@ loop345:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop345
+	JGE         loop340
 
-done346:
+done341:
 	TESTQ       DX, DX
-	JZ          done347
+	JZ          done342
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -5507,7 +5418,7 @@ done346:
 	VFMADD213PD Z2, Z0, Z1
 	VMOVUPD     Z1, K1, (CX)
 
-done347:
+done342:
 	VZEROUPPER
 	RET
 
@@ -5522,9 +5433,9 @@ TEXT ·addAbsAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done349
+	JL           done344
 
-loop348:
+loop343:
 	VANDPD      (AX), Z1, Z2
 	VFMADD213PD (CX), Z0, Z2
 	VMOVUPD     Z2, (CX)
@@ -5541,13 +5452,13 @@ loop348:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop348
+	JGE         loop343
 
-done349:
+done344:
 	CMPQ DX, $0x00000008
-	JL   done351
+	JL   done346
 
-loop350:
+loop345:
 	VANDPD      (AX), Z1, Z2
 	VFMADD213PD (CX), Z0, Z2
 	VMOVUPD     Z2, (CX)
@@ -5555,11 +5466,11 @@ loop350:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop350
+	JGE         loop345
 
-done351:
+done346:
 	TESTQ       DX, DX
-	JZ          done352
+	JZ          done347
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -5570,7 +5481,7 @@ done351:
 	VFMADD213PD Z2, Z0, Z1
 	VMOVUPD     Z1, K1, (CX)
 
-done352:
+done347:
 	VZEROUPPER
 	RET
 
@@ -5582,9 +5493,9 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done354
+	JL           done349
 
-loop353:
+loop348:
 	VMULPD  (AX), Z0, Z1
 	VMOVUPD Z1, (CX)
 	VMULPD  64(AX), Z0, Z1
@@ -5597,24 +5508,24 @@ loop353:
 	ADDQ    $0x00000100, CX
 	SUBQ    $0x00000020, DX
 	CMPQ    DX, $0x00000020
-	JGE     loop353
+	JGE     loop348
 
-done354:
+done349:
 	CMPQ DX, $0x00000008
-	JL   done356
+	JL   done351
 
-loop355:
+loop350:
 	VMULPD  (AX), Z0, Z1
 	VMOVUPD Z1, (CX)
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000040, CX
 	SUBQ    $0x00000008, DX
 	CMPQ    DX, $0x00000008
-	JGE     loop355
+	JGE     loop350
 
-done356:
+done351:
 	TESTQ     DX, DX
-	JZ        done357
+	JZ        done352
 	XORQ      BX, BX
 	BTSQ      DX, BX
 	DECQ      BX
@@ -5623,96 +5534,7 @@ done356:
 	VMULPD    Z1, Z0, Z0
 	VMOVUPD   Z0, K1, (CX)
 
-done357:
-	VZEROUPPER
-	RET
-
-// func rotateAVX512(c float64, s float64, x *float64, y *float64, n int)
-// Requires: AVX, AVX512F
-TEXT ·rotateAVX512(SB), NOSPLIT, $0-40
-	VBROADCASTSD c+0(FP), Z0
-	VBROADCASTSD s+8(FP), Z1
-	MOVQ         x+16(FP), AX
-	MOVQ         y+24(FP), CX
-	MOVQ         n+32(FP), DX
-	CMPQ         DX, $0x00000020
-	JL           done359
-
-loop358:
-	VMOVUPD      (AX), Z2
-	VMOVUPD      (CX), Z3
-	VMULPD       Z0, Z2, Z4
-	VMULPD       Z0, Z3, Z5
-	VFMADD231PD  Z1, Z3, Z4
-	VFNMADD231PD Z1, Z2, Z5
-	VMOVUPD      Z4, (AX)
-	VMOVUPD      Z5, (CX)
-	VMOVUPD      64(AX), Z2
-	VMOVUPD      64(CX), Z3
-	VMULPD       Z0, Z2, Z4
-	VMULPD       Z0, Z3, Z5
-	VFMADD231PD  Z1, Z3, Z4
-	VFNMADD231PD Z1, Z2, Z5
-	VMOVUPD      Z4, 64(AX)
-	VMOVUPD      Z5, 64(CX)
-	VMOVUPD      128(AX), Z2
-	VMOVUPD      128(CX), Z3
-	VMULPD       Z0, Z2, Z4
-	VMULPD       Z0, Z3, Z5
-	VFMADD231PD  Z1, Z3, Z4
-	VFNMADD231PD Z1, Z2, Z5
-	VMOVUPD      Z4, 128(AX)
-	VMOVUPD      Z5, 128(CX)
-	VMOVUPD      192(AX), Z2
-	VMOVUPD      192(CX), Z3
-	VMULPD       Z0, Z2, Z4
-	VMULPD       Z0, Z3, Z5
-	VFMADD231PD  Z1, Z3, Z4
-	VFNMADD231PD Z1, Z2, Z5
-	VMOVUPD      Z4, 192(AX)
-	VMOVUPD      Z5, 192(CX)
-	ADDQ         $0x00000100, AX
-	ADDQ         $0x00000100, CX
-	SUBQ         $0x00000020, DX
-	CMPQ         DX, $0x00000020
-	JGE          loop358
-
-done359:
-	CMPQ DX, $0x00000008
-	JL   done361
-
-loop360:
-	VMOVUPD      (AX), Z2
-	VMOVUPD      (CX), Z3
-	VMULPD       Z0, Z2, Z4
-	VMULPD       Z0, Z3, Z5
-	VFMADD231PD  Z1, Z3, Z4
-	VFNMADD231PD Z1, Z2, Z5
-	VMOVUPD      Z4, (AX)
-	VMOVUPD      Z5, (CX)
-	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
-	SUBQ         $0x00000008, DX
-	CMPQ         DX, $0x00000008
-	JGE          loop360
-
-done361:
-	TESTQ        DX, DX
-	JZ           done362
-	XORQ         BX, BX
-	BTSQ         DX, BX
-	DECQ         BX
-	KMOVW        BX, K1
-	VMOVUPD.Z    (AX), K1, Z2
-	VMOVUPD.Z    (CX), K1, Z3
-	VMULPD       Z0, Z2, Z4
-	VMULPD       Z0, Z3, Z0
-	VFMADD231PD  Z1, Z3, Z4
-	VFNMADD231PD Z1, Z2, Z0
-	VMOVUPD      Z4, K1, (AX)
-	VMOVUPD      Z0, K1, (CX)
-
-done362:
+done352:
 	VZEROUPPER
 	RET
 
@@ -5734,9 +5556,9 @@ TEXT ·mulVecAVX512(SB), NOSPLIT, $0-56
 	MOVQ  stride+16(FP), DI
 	SHLQ  $0x03, DI
 	CMPQ  DX, $0x00000004
-	JL    done364
+	JL    done354
 
-loop363:
+loop353:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -5751,9 +5573,9 @@ loop363:
 	ADDQ   DI, SI
 	XORQ   R8, R8
 	TESTQ  AX, AX
-	JZ     partial366
+	JZ     partial356
 
-columns365:
+columns355:
 	VMOVUPD     (BX)(R8*8), Z4
 	VFMADD231PD (R9)(R8*8), Z4, Z0
 	VFMADD231PD (R10)(R8*8), Z4, Z1
@@ -5761,11 +5583,11 @@ columns365:
 	VFMADD231PD (R12)(R8*8), Z4, Z3
 	ADDQ        $0x08, R8
 	CMPQ        R8, AX
-	JL          columns365
+	JL          columns355
 
-partial366:
+partial356:
 	CMPQ        R8, cols+48(FP)
-	JE          summed367
+	JE          summed357
 	VMOVUPD.Z   (BX)(R8*8), K1, Z4
 	VMOVUPD.Z   (R9)(R8*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z0
@@ -5774,6 +5596,138 @@ partial366:
 	VMOVUPD.Z   (R11)(R8*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z2
 	VMOVUPD.Z   (R12)(R8*8), K1, Z5
+	VFMADD231PD Z5, Z4, Z3
+
+summed357:
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y4
+	VADDPD        Y4, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VADDPD        Y4, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y4, Y3, Y3
+	VHADDPD       Y1, Y0, Y0
+	VHADDPD       Y3, Y2, Y2
+	VPERM2F128    $0x21, Y2, Y0, Y1
+	VBLENDPD      $0x0c, Y2, Y0, Y0
+	VADDPD        Y1, Y0, Y0
+	VMOVUPD       Y0, (CX)
+	ADDQ          $0x20, CX
+	SUBQ          $0x00000004, DX
+	CMPQ          DX, $0x00000004
+	JGE           loop353
+
+done354:
+	CMPQ DX, $0x00000001
+	JL   done359
+
+loop358:
+	VXORPD Z0, Z0, Z0
+	MOVQ   SI, R9
+	ADDQ   DI, SI
+	XORQ   R8, R8
+	TESTQ  AX, AX
+	JZ     partial361
+
+columns360:
+	VMOVUPD     (BX)(R8*8), Z1
+	VFMADD231PD (R9)(R8*8), Z1, Z0
+	ADDQ        $0x08, R8
+	CMPQ        R8, AX
+	JL          columns360
+
+partial361:
+	CMPQ        R8, cols+48(FP)
+	JE          summed362
+	VMOVUPD.Z   (BX)(R8*8), K1, Z1
+	VMOVUPD.Z   (R9)(R8*8), K1, Z2
+	VFMADD231PD Z2, Z1, Z0
+
+summed362:
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VADDSD        X1, X0, X0
+	VMOVSD        X0, (CX)
+	ADDQ          $0x08, CX
+	SUBQ          $0x00000001, DX
+	CMPQ          DX, $0x00000001
+	JGE           loop358
+
+done359:
+	VZEROUPPER
+	RET
+
+// func mulRowsAVX512(dst *float64, a *float64, stride int, list *int32, rows int, x *float64, cols int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·mulRowsAVX512(SB), NOSPLIT, $0-56
+	MOVQ  cols+48(FP), AX
+	MOVQ  cols+48(FP), CX
+	ANDQ  $0x07, CX
+	SUBQ  CX, AX
+	XORQ  DX, DX
+	BTSQ  CX, DX
+	DECQ  DX
+	KMOVW DX, K1
+	MOVQ  dst+0(FP), CX
+	MOVQ  rows+32(FP), DX
+	MOVQ  x+40(FP), BX
+	MOVQ  a+8(FP), SI
+	MOVQ  stride+16(FP), DI
+	SHLQ  $0x03, DI
+	MOVQ  list+24(FP), R8
+	CMPQ  DX, $0x00000004
+	JL    done364
+
+loop363:
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	MOVLQSX (R8), R10
+	ADDQ    $0x04, R8
+	IMULQ   DI, R10
+	ADDQ    SI, R10
+	MOVLQSX (R8), R11
+	ADDQ    $0x04, R8
+	IMULQ   DI, R11
+	ADDQ    SI, R11
+	MOVLQSX (R8), R12
+	ADDQ    $0x04, R8
+	IMULQ   DI, R12
+	ADDQ    SI, R12
+	MOVLQSX (R8), R13
+	ADDQ    $0x04, R8
+	IMULQ   DI, R13
+	ADDQ    SI, R13
+	XORQ    R9, R9
+	TESTQ   AX, AX
+	JZ      partial366
+
+columns365:
+	VMOVUPD     (BX)(R9*8), Z4
+	VFMADD231PD (R10)(R9*8), Z4, Z0
+	VFMADD231PD (R11)(R9*8), Z4, Z1
+	VFMADD231PD (R12)(R9*8), Z4, Z2
+	VFMADD231PD (R13)(R9*8), Z4, Z3
+	ADDQ        $0x08, R9
+	CMPQ        R9, AX
+	JL          columns365
+
+partial366:
+	CMPQ        R9, cols+48(FP)
+	JE          summed367
+	VMOVUPD.Z   (BX)(R9*8), K1, Z4
+	VMOVUPD.Z   (R10)(R9*8), K1, Z5
+	VFMADD231PD Z5, Z4, Z0
+	VMOVUPD.Z   (R11)(R9*8), K1, Z5
+	VFMADD231PD Z5, Z4, Z1
+	VMOVUPD.Z   (R12)(R9*8), K1, Z5
+	VFMADD231PD Z5, Z4, Z2
+	VMOVUPD.Z   (R13)(R9*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
 summed367:
@@ -5801,25 +5755,27 @@ done364:
 	JL   done369
 
 loop368:
-	VXORPD Z0, Z0, Z0
-	MOVQ   SI, R9
-	ADDQ   DI, SI
-	XORQ   R8, R8
-	TESTQ  AX, AX
-	JZ     partial371
+	VXORPD  Z0, Z0, Z0
+	MOVLQSX (R8), R10
+	ADDQ    $0x04, R8
+	IMULQ   DI, R10
+	ADDQ    SI, R10
+	XORQ    R9, R9
+	TESTQ   AX, AX
+	JZ      partial371
 
 columns370:
-	VMOVUPD     (BX)(R8*8), Z1
-	VFMADD231PD (R9)(R8*8), Z1, Z0
-	ADDQ        $0x08, R8
-	CMPQ        R8, AX
+	VMOVUPD     (BX)(R9*8), Z1
+	VFMADD231PD (R10)(R9*8), Z1, Z0
+	ADDQ        $0x08, R9
+	CMPQ        R9, AX
 	JL          columns370
 
 partial371:
-	CMPQ        R8, cols+48(FP)
+	CMPQ        R9, cols+48(FP)
 	JE          summed372
-	VMOVUPD.Z   (BX)(R8*8), K1, Z1
-	VMOVUPD.Z   (R9)(R8*8), K1, Z2
+	VMOVUPD.Z   (BX)(R9*8), K1, Z1
+	VMOVUPD.Z   (R10)(R9*8), K1, Z2
 	VFMADD231PD Z2, Z1, Z0
 
 summed372:
@@ -5839,9 +5795,9 @@ done369:
 	VZEROUPPER
 	RET
 
-// func mulRowsAVX512(dst *float64, a *float64, stride int, list *int32, rows int, x *float64, cols int)
+// func rowSquaresAVX512(dst *float64, a *float64, stride int, list *int32, rows int, x *float64, cols int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·mulRowsAVX512(SB), NOSPLIT, $0-56
+TEXT ·rowSquaresAVX512(SB), NOSPLIT, $0-56
 	MOVQ  cols+48(FP), AX
 	MOVQ  cols+48(FP), CX
 	ANDQ  $0x07, CX
@@ -5853,60 +5809,53 @@ TEXT ·mulRowsAVX512(SB), NOSPLIT, $0-56
 	MOVQ  dst+0(FP), CX
 	MOVQ  rows+32(FP), DX
 	MOVQ  x+40(FP), BX
-	MOVQ  a+8(FP), SI
-	MOVQ  stride+16(FP), DI
-	SHLQ  $0x03, DI
-	MOVQ  list+24(FP), R8
+	MOVQ  a+8(FP), BX
+	MOVQ  stride+16(FP), SI
+	SHLQ  $0x03, SI
 	CMPQ  DX, $0x00000004
 	JL    done374
 
 loop373:
-	VXORPD  Z0, Z0, Z0
-	VXORPD  Z1, Z1, Z1
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	MOVLQSX (R8), R10
-	ADDQ    $0x04, R8
-	IMULQ   DI, R10
-	ADDQ    SI, R10
-	MOVLQSX (R8), R11
-	ADDQ    $0x04, R8
-	IMULQ   DI, R11
-	ADDQ    SI, R11
-	MOVLQSX (R8), R12
-	ADDQ    $0x04, R8
-	IMULQ   DI, R12
-	ADDQ    SI, R12
-	MOVLQSX (R8), R13
-	ADDQ    $0x04, R8
-	IMULQ   DI, R13
-	ADDQ    SI, R13
-	XORQ    R9, R9
-	TESTQ   AX, AX
-	JZ      partial376
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   BX, R8
+	ADDQ   SI, BX
+	MOVQ   BX, R9
+	ADDQ   SI, BX
+	MOVQ   BX, R10
+	ADDQ   SI, BX
+	MOVQ   BX, R11
+	ADDQ   SI, BX
+	XORQ   DI, DI
+	TESTQ  AX, AX
+	JZ     partial376
 
 columns375:
-	VMOVUPD     (BX)(R9*8), Z4
-	VFMADD231PD (R10)(R9*8), Z4, Z0
-	VFMADD231PD (R11)(R9*8), Z4, Z1
-	VFMADD231PD (R12)(R9*8), Z4, Z2
-	VFMADD231PD (R13)(R9*8), Z4, Z3
-	ADDQ        $0x08, R9
-	CMPQ        R9, AX
+	VMOVUPD     (R8)(DI*8), Z4
+	VFMADD231PD Z4, Z4, Z0
+	VMOVUPD     (R9)(DI*8), Z4
+	VFMADD231PD Z4, Z4, Z1
+	VMOVUPD     (R10)(DI*8), Z4
+	VFMADD231PD Z4, Z4, Z2
+	VMOVUPD     (R11)(DI*8), Z4
+	VFMADD231PD Z4, Z4, Z3
+	ADDQ        $0x08, DI
+	CMPQ        DI, AX
 	JL          columns375
 
 partial376:
-	CMPQ        R9, cols+48(FP)
+	CMPQ        DI, cols+48(FP)
 	JE          summed377
-	VMOVUPD.Z   (BX)(R9*8), K1, Z4
-	VMOVUPD.Z   (R10)(R9*8), K1, Z5
-	VFMADD231PD Z5, Z4, Z0
-	VMOVUPD.Z   (R11)(R9*8), K1, Z5
-	VFMADD231PD Z5, Z4, Z1
-	VMOVUPD.Z   (R12)(R9*8), K1, Z5
-	VFMADD231PD Z5, Z4, Z2
-	VMOVUPD.Z   (R13)(R9*8), K1, Z5
-	VFMADD231PD Z5, Z4, Z3
+	VMOVUPD.Z   (R8)(DI*8), K1, Z4
+	VFMADD231PD Z4, Z4, Z0
+	VMOVUPD.Z   (R9)(DI*8), K1, Z4
+	VFMADD231PD Z4, Z4, Z1
+	VMOVUPD.Z   (R10)(DI*8), K1, Z4
+	VFMADD231PD Z4, Z4, Z2
+	VMOVUPD.Z   (R11)(DI*8), K1, Z4
+	VFMADD231PD Z4, Z4, Z3
 
 summed377:
 	VEXTRACTF64X4 $0x01, Z0, Y4
@@ -5933,28 +5882,25 @@ done374:
 	JL   done379
 
 loop378:
-	VXORPD  Z0, Z0, Z0
-	MOVLQSX (R8), R10
-	ADDQ    $0x04, R8
-	IMULQ   DI, R10
-	ADDQ    SI, R10
-	XORQ    R9, R9
-	TESTQ   AX, AX
-	JZ      partial381
+	VXORPD Z0, Z0, Z0
+	MOVQ   BX, R8
+	ADDQ   SI, BX
+	XORQ   DI, DI
+	TESTQ  AX, AX
+	JZ     partial381
 
 columns380:
-	VMOVUPD     (BX)(R9*8), Z1
-	VFMADD231PD (R10)(R9*8), Z1, Z0
-	ADDQ        $0x08, R9
-	CMPQ        R9, AX
+	VMOVUPD     (R8)(DI*8), Z1
+	VFMADD231PD Z1, Z1, Z0
+	ADDQ        $0x08, DI
+	CMPQ        DI, AX
 	JL          columns380
 
 partial381:
-	CMPQ        R9, cols+48(FP)
+	CMPQ        DI, cols+48(FP)
 	JE          summed382
-	VMOVUPD.Z   (BX)(R9*8), K1, Z1
-	VMOVUPD.Z   (R10)(R9*8), K1, Z2
-	VFMADD231PD Z2, Z1, Z0
+	VMOVUPD.Z   (R8)(DI*8), K1, Z1
+	VFMADD231PD Z1, Z1, Z0
 
 summed382:
 	VEXTRACTF64X4 $0x01, Z0, Y1
@@ -5973,130 +5919,6 @@ done379:
 	VZEROUPPER
 	RET
 
-// func rowSquaresAVX512(dst *float64, a *float64, stride int, list *int32, rows int, x *float64, cols int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·rowSquaresAVX512(SB), NOSPLIT, $0-56
-	MOVQ  cols+48(FP), AX
-	MOVQ  cols+48(FP), CX
-	ANDQ  $0x07, CX
-	SUBQ  CX, AX
-	XORQ  DX, DX
-	BTSQ  CX, DX
-	DECQ  DX
-	KMOVW DX, K1
-	MOVQ  dst+0(FP), CX
-	MOVQ  rows+32(FP), DX
-	MOVQ  x+40(FP), BX
-	MOVQ  a+8(FP), BX
-	MOVQ  stride+16(FP), SI
-	SHLQ  $0x03, SI
-	CMPQ  DX, $0x00000004
-	JL    done384
-
-loop383:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	MOVQ   BX, R8
-	ADDQ   SI, BX
-	MOVQ   BX, R9
-	ADDQ   SI, BX
-	MOVQ   BX, R10
-	ADDQ   SI, BX
-	MOVQ   BX, R11
-	ADDQ   SI, BX
-	XORQ   DI, DI
-	TESTQ  AX, AX
-	JZ     partial386
-
-columns385:
-	VMOVUPD     (R8)(DI*8), Z4
-	VFMADD231PD Z4, Z4, Z0
-	VMOVUPD     (R9)(DI*8), Z4
-	VFMADD231PD Z4, Z4, Z1
-	VMOVUPD     (R10)(DI*8), Z4
-	VFMADD231PD Z4, Z4, Z2
-	VMOVUPD     (R11)(DI*8), Z4
-	VFMADD231PD Z4, Z4, Z3
-	ADDQ        $0x08, DI
-	CMPQ        DI, AX
-	JL          columns385
-
-partial386:
-	CMPQ        DI, cols+48(FP)
-	JE          summed387
-	VMOVUPD.Z   (R8)(DI*8), K1, Z4
-	VFMADD231PD Z4, Z4, Z0
-	VMOVUPD.Z   (R9)(DI*8), K1, Z4
-	VFMADD231PD Z4, Z4, Z1
-	VMOVUPD.Z   (R10)(DI*8), K1, Z4
-	VFMADD231PD Z4, Z4, Z2
-	VMOVUPD.Z   (R11)(DI*8), K1, Z4
-	VFMADD231PD Z4, Z4, Z3
-
-summed387:
-	VEXTRACTF64X4 $0x01, Z0, Y4
-	VADDPD        Y4, Y0, Y0
-	VEXTRACTF64X4 $0x01, Z1, Y4
-	VADDPD        Y4, Y1, Y1
-	VEXTRACTF64X4 $0x01, Z2, Y4
-	VADDPD        Y4, Y2, Y2
-	VEXTRACTF64X4 $0x01, Z3, Y4
-	VADDPD        Y4, Y3, Y3
-	VHADDPD       Y1, Y0, Y0
-	VHADDPD       Y3, Y2, Y2
-	VPERM2F128    $0x21, Y2, Y0, Y1
-	VBLENDPD      $0x0c, Y2, Y0, Y0
-	VADDPD        Y1, Y0, Y0
-	VMOVUPD       Y0, (CX)
-	ADDQ          $0x20, CX
-	SUBQ          $0x00000004, DX
-	CMPQ          DX, $0x00000004
-	JGE           loop383
-
-done384:
-	CMPQ DX, $0x00000001
-	JL   done389
-
-loop388:
-	VXORPD Z0, Z0, Z0
-	MOVQ   BX, R8
-	ADDQ   SI, BX
-	XORQ   DI, DI
-	TESTQ  AX, AX
-	JZ     partial391
-
-columns390:
-	VMOVUPD     (R8)(DI*8), Z1
-	VFMADD231PD Z1, Z1, Z0
-	ADDQ        $0x08, DI
-	CMPQ        DI, AX
-	JL          columns390
-
-partial391:
-	CMPQ        DI, cols+48(FP)
-	JE          summed392
-	VMOVUPD.Z   (R8)(DI*8), K1, Z1
-	VFMADD231PD Z1, Z1, Z0
-
-summed392:
-	VEXTRACTF64X4 $0x01, Z0, Y1
-	VADDPD        Y1, Y0, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPD        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDSD        X1, X0, X0
-	VMOVSD        X0, (CX)
-	ADDQ          $0x08, CX
-	SUBQ          $0x00000001, DX
-	CMPQ          DX, $0x00000001
-	JGE           loop388
-
-done389:
-	VZEROUPPER
-	RET
-
 // func addMulVecTAVX512(dst *float64, alpha float64, a *float64, stride int, list *int32, rows int, x *float64, step int, cols int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·addMulVecTAVX512(SB), NOSPLIT, $0-72
@@ -6108,9 +5930,9 @@ TEXT ·addMulVecTAVX512(SB), NOSPLIT, $0-72
 	SHLQ $0x03, BX
 	MOVQ cols+64(FP), SI
 	CMPQ SI, $0x00000040
-	JL   done394
+	JL   done384
 
-loop393:
+loop383:
 	MOVQ   rows+40(FP), DI
 	MOVQ   x+48(FP), R8
 	MOVQ   CX, R9
@@ -6123,9 +5945,9 @@ loop393:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   DI, $0x00000001
-	JL     done396
+	JL     done386
 
-loop395:
+loop385:
 	MOVQ         R9, R10
 	ADDQ         DX, R9
 	VBROADCASTSD (R8), Z8
@@ -6140,9 +5962,9 @@ loop395:
 	VFMADD231PD  448(R10), Z8, Z7
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop395
+	JGE          loop385
 
-done396:
+done386:
 	VBROADCASTSD alpha+8(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -6164,13 +5986,13 @@ done396:
 	ADDQ         $0x00000200, CX
 	SUBQ         $0x00000040, SI
 	CMPQ         SI, $0x00000040
-	JGE          loop393
+	JGE          loop383
 
-done394:
+done384:
 	TESTQ  SI, SI
-	JZ     covered397
+	JZ     covered387
 	CMPQ   SI, $0x00000008
-	JG     wider398
+	JG     wider388
 	SUBQ   $0x00000000, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6183,9 +6005,9 @@ done394:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	CMPQ   SI, $0x00000004
-	JL     done400
+	JL     done390
 
-loop399:
+loop389:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z4
@@ -6212,13 +6034,13 @@ loop399:
 	VFMADD231PD  Z5, Z4, Z3
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop399
+	JGE          loop389
 
-done400:
+done390:
 	CMPQ SI, $0x00000001
-	JL   done402
+	JL   done392
 
-loop401:
+loop391:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z4
@@ -6227,9 +6049,9 @@ loop401:
 	VFMADD231PD  Z5, Z4, Z0
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop401
+	JGE          loop391
 
-done402:
+done392:
 	VBROADCASTSD alpha+8(FP), Z4
 	VADDPD       Z1, Z0, Z0
 	VADDPD       Z2, Z0, Z0
@@ -6237,11 +6059,11 @@ done402:
 	VMOVUPD.Z    (AX), K1, Z1
 	VFMADD213PD  Z1, Z4, Z0
 	VMOVUPD      Z0, K1, (AX)
-	JMP          covered397
+	JMP          covered387
 
-wider398:
+wider388:
 	CMPQ   SI, $0x00000010
-	JG     wider403
+	JG     wider393
 	SUBQ   $0x00000008, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6258,9 +6080,9 @@ wider398:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000004
-	JL     done405
+	JL     done395
 
-loop404:
+loop394:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -6291,13 +6113,13 @@ loop404:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop404
+	JGE          loop394
 
-done405:
+done395:
 	CMPQ SI, $0x00000001
-	JL   done407
+	JL   done397
 
-loop406:
+loop396:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -6307,9 +6129,9 @@ loop406:
 	VFMADD231PD  Z9, Z8, Z1
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop406
+	JGE          loop396
 
-done407:
+done397:
 	VBROADCASTSD alpha+8(FP), Z8
 	VADDPD       Z2, Z0, Z0
 	VADDPD       Z4, Z0, Z0
@@ -6322,11 +6144,11 @@ done407:
 	VMOVUPD.Z    64(AX), K1, Z0
 	VFMADD213PD  Z0, Z8, Z1
 	VMOVUPD      Z1, K1, 64(AX)
-	JMP          covered397
+	JMP          covered387
 
-wider403:
+wider393:
 	CMPQ   SI, $0x00000018
-	JG     wider408
+	JG     wider398
 	SUBQ   $0x00000010, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6341,9 +6163,9 @@ wider403:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   SI, $0x00000002
-	JL     done410
+	JL     done400
 
-loop409:
+loop399:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z6
@@ -6362,13 +6184,13 @@ loop409:
 	VFMADD231PD  Z7, Z6, Z5
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop409
+	JGE          loop399
 
-done410:
+done400:
 	CMPQ SI, $0x00000001
-	JL   done412
+	JL   done402
 
-loop411:
+loop401:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z6
@@ -6379,9 +6201,9 @@ loop411:
 	VFMADD231PD  Z7, Z6, Z2
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop411
+	JGE          loop401
 
-done412:
+done402:
 	VBROADCASTSD alpha+8(FP), Z6
 	VADDPD       Z3, Z0, Z0
 	VFMADD213PD  (AX), Z6, Z0
@@ -6393,11 +6215,11 @@ done412:
 	VMOVUPD.Z    128(AX), K1, Z0
 	VFMADD213PD  Z0, Z6, Z2
 	VMOVUPD      Z2, K1, 128(AX)
-	JMP          covered397
+	JMP          covered387
 
-wider408:
+wider398:
 	CMPQ   SI, $0x00000020
-	JG     wider413
+	JG     wider403
 	SUBQ   $0x00000018, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6414,9 +6236,9 @@ wider408:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000002
-	JL     done415
+	JL     done405
 
-loop414:
+loop404:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -6437,13 +6259,13 @@ loop414:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop414
+	JGE          loop404
 
-done415:
+done405:
 	CMPQ SI, $0x00000001
-	JL   done417
+	JL   done407
 
-loop416:
+loop406:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -6455,9 +6277,9 @@ loop416:
 	VFMADD231PD  Z9, Z8, Z3
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop416
+	JGE          loop406
 
-done417:
+done407:
 	VBROADCASTSD alpha+8(FP), Z8
 	VADDPD       Z4, Z0, Z0
 	VFMADD213PD  (AX), Z8, Z0
@@ -6472,11 +6294,11 @@ done417:
 	VMOVUPD.Z    192(AX), K1, Z0
 	VFMADD213PD  Z0, Z8, Z3
 	VMOVUPD      Z3, K1, 192(AX)
-	JMP          covered397
+	JMP          covered387
 
-wider413:
+wider403:
 	CMPQ   SI, $0x00000028
-	JG     wider418
+	JG     wider408
 	SUBQ   $0x00000020, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6490,9 +6312,9 @@ wider413:
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	CMPQ   SI, $0x00000001
-	JL     done420
+	JL     done410
 
-loop419:
+loop409:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z5
@@ -6505,9 +6327,9 @@ loop419:
 	VFMADD231PD  Z6, Z5, Z4
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop419
+	JGE          loop409
 
-done420:
+done410:
 	VBROADCASTSD alpha+8(FP), Z5
 	VFMADD213PD  (AX), Z5, Z0
 	VMOVUPD      Z0, (AX)
@@ -6520,11 +6342,11 @@ done420:
 	VMOVUPD.Z    256(AX), K1, Z0
 	VFMADD213PD  Z0, Z5, Z4
 	VMOVUPD      Z4, K1, 256(AX)
-	JMP          covered397
+	JMP          covered387
 
-wider418:
+wider408:
 	CMPQ   SI, $0x00000030
-	JG     wider421
+	JG     wider411
 	SUBQ   $0x00000028, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6539,9 +6361,9 @@ wider418:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   SI, $0x00000001
-	JL     done423
+	JL     done413
 
-loop422:
+loop412:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z6
@@ -6555,9 +6377,9 @@ loop422:
 	VFMADD231PD  Z7, Z6, Z5
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop422
+	JGE          loop412
 
-done423:
+done413:
 	VBROADCASTSD alpha+8(FP), Z6
 	VFMADD213PD  (AX), Z6, Z0
 	VMOVUPD      Z0, (AX)
@@ -6572,11 +6394,11 @@ done423:
 	VMOVUPD.Z    320(AX), K1, Z0
 	VFMADD213PD  Z0, Z6, Z5
 	VMOVUPD      Z5, K1, 320(AX)
-	JMP          covered397
+	JMP          covered387
 
-wider421:
+wider411:
 	CMPQ   SI, $0x00000038
-	JG     wider424
+	JG     wider414
 	SUBQ   $0x00000030, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6592,9 +6414,9 @@ wider421:
 	VXORPD Z5, Z5, Z5
 	VXORPD Z6, Z6, Z6
 	CMPQ   SI, $0x00000001
-	JL     done426
+	JL     done416
 
-loop425:
+loop415:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z7
@@ -6609,9 +6431,9 @@ loop425:
 	VFMADD231PD  Z8, Z7, Z6
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop425
+	JGE          loop415
 
-done426:
+done416:
 	VBROADCASTSD alpha+8(FP), Z7
 	VFMADD213PD  (AX), Z7, Z0
 	VMOVUPD      Z0, (AX)
@@ -6628,9 +6450,9 @@ done426:
 	VMOVUPD.Z    384(AX), K1, Z0
 	VFMADD213PD  Z0, Z7, Z6
 	VMOVUPD      Z6, K1, 384(AX)
-	JMP          covered397
+	JMP          covered387
 
-wider424:
+wider414:
 	SUBQ   $0x00000038, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6647,9 +6469,9 @@ wider424:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000001
-	JL     done429
+	JL     done419
 
-loop428:
+loop418:
 	MOVQ         CX, R8
 	ADDQ         DX, CX
 	VBROADCASTSD (DI), Z8
@@ -6665,9 +6487,9 @@ loop428:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop428
+	JGE          loop418
 
-done429:
+done419:
 	VBROADCASTSD alpha+8(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -6687,7 +6509,7 @@ done429:
 	VFMADD213PD  Z0, Z8, Z7
 	VMOVUPD      Z7, K1, 448(AX)
 
-covered397:
+covered387:
 	VZEROUPPER
 	RET
 
@@ -6702,9 +6524,9 @@ TEXT ·addMulRowsTAVX512(SB), NOSPLIT, $0-72
 	SHLQ $0x03, BX
 	MOVQ cols+64(FP), SI
 	CMPQ SI, $0x00000040
-	JL   done431
+	JL   done421
 
-loop430:
+loop420:
 	MOVQ   rows+40(FP), DI
 	MOVQ   x+48(FP), R8
 	MOVQ   CX, R9
@@ -6718,9 +6540,9 @@ loop430:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   DI, $0x00000001
-	JL     done433
+	JL     done423
 
-loop432:
+loop422:
 	MOVLQSX      (R10), R11
 	ADDQ         $0x04, R10
 	IMULQ        DX, R11
@@ -6737,9 +6559,9 @@ loop432:
 	VFMADD231PD  448(R11), Z8, Z7
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop432
+	JGE          loop422
 
-done433:
+done423:
 	VBROADCASTSD alpha+8(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -6761,13 +6583,13 @@ done433:
 	ADDQ         $0x00000200, CX
 	SUBQ         $0x00000040, SI
 	CMPQ         SI, $0x00000040
-	JGE          loop430
+	JGE          loop420
 
-done431:
+done421:
 	TESTQ  SI, SI
-	JZ     covered434
+	JZ     covered424
 	CMPQ   SI, $0x00000008
-	JG     wider435
+	JG     wider425
 	SUBQ   $0x00000000, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6781,9 +6603,9 @@ done431:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	CMPQ   SI, $0x00000004
-	JL     done437
+	JL     done427
 
-loop436:
+loop426:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6818,13 +6640,13 @@ loop436:
 	VFMADD231PD  Z5, Z4, Z3
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop436
+	JGE          loop426
 
-done437:
+done427:
 	CMPQ SI, $0x00000001
-	JL   done439
+	JL   done429
 
-loop438:
+loop428:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6835,9 +6657,9 @@ loop438:
 	VFMADD231PD  Z5, Z4, Z0
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop438
+	JGE          loop428
 
-done439:
+done429:
 	VBROADCASTSD alpha+8(FP), Z4
 	VADDPD       Z1, Z0, Z0
 	VADDPD       Z2, Z0, Z0
@@ -6845,11 +6667,11 @@ done439:
 	VMOVUPD.Z    (AX), K1, Z1
 	VFMADD213PD  Z1, Z4, Z0
 	VMOVUPD      Z0, K1, (AX)
-	JMP          covered434
+	JMP          covered424
 
-wider435:
+wider425:
 	CMPQ   SI, $0x00000010
-	JG     wider440
+	JG     wider430
 	SUBQ   $0x00000008, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6867,9 +6689,9 @@ wider435:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000004
-	JL     done442
+	JL     done432
 
-loop441:
+loop431:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6908,13 +6730,13 @@ loop441:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop441
+	JGE          loop431
 
-done442:
+done432:
 	CMPQ SI, $0x00000001
-	JL   done444
+	JL   done434
 
-loop443:
+loop433:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6926,9 +6748,9 @@ loop443:
 	VFMADD231PD  Z9, Z8, Z1
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop443
+	JGE          loop433
 
-done444:
+done434:
 	VBROADCASTSD alpha+8(FP), Z8
 	VADDPD       Z2, Z0, Z0
 	VADDPD       Z4, Z0, Z0
@@ -6941,11 +6763,11 @@ done444:
 	VMOVUPD.Z    64(AX), K1, Z0
 	VFMADD213PD  Z0, Z8, Z1
 	VMOVUPD      Z1, K1, 64(AX)
-	JMP          covered434
+	JMP          covered424
 
-wider440:
+wider430:
 	CMPQ   SI, $0x00000018
-	JG     wider445
+	JG     wider435
 	SUBQ   $0x00000010, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -6961,9 +6783,9 @@ wider440:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   SI, $0x00000002
-	JL     done447
+	JL     done437
 
-loop446:
+loop436:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -6986,13 +6808,13 @@ loop446:
 	VFMADD231PD  Z7, Z6, Z5
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop446
+	JGE          loop436
 
-done447:
+done437:
 	CMPQ SI, $0x00000001
-	JL   done449
+	JL   done439
 
-loop448:
+loop438:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -7005,9 +6827,9 @@ loop448:
 	VFMADD231PD  Z7, Z6, Z2
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop448
+	JGE          loop438
 
-done449:
+done439:
 	VBROADCASTSD alpha+8(FP), Z6
 	VADDPD       Z3, Z0, Z0
 	VFMADD213PD  (AX), Z6, Z0
@@ -7019,11 +6841,11 @@ done449:
 	VMOVUPD.Z    128(AX), K1, Z0
 	VFMADD213PD  Z0, Z6, Z2
 	VMOVUPD      Z2, K1, 128(AX)
-	JMP          covered434
+	JMP          covered424
 
-wider445:
+wider435:
 	CMPQ   SI, $0x00000020
-	JG     wider450
+	JG     wider440
 	SUBQ   $0x00000018, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -7041,9 +6863,9 @@ wider445:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000002
-	JL     done452
+	JL     done442
 
-loop451:
+loop441:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -7068,13 +6890,13 @@ loop451:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop451
+	JGE          loop441
 
-done452:
+done442:
 	CMPQ SI, $0x00000001
-	JL   done454
+	JL   done444
 
-loop453:
+loop443:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -7088,9 +6910,9 @@ loop453:
 	VFMADD231PD  Z9, Z8, Z3
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop453
+	JGE          loop443
 
-done454:
+done444:
 	VBROADCASTSD alpha+8(FP), Z8
 	VADDPD       Z4, Z0, Z0
 	VFMADD213PD  (AX), Z8, Z0
@@ -7105,11 +6927,11 @@ done454:
 	VMOVUPD.Z    192(AX), K1, Z0
 	VFMADD213PD  Z0, Z8, Z3
 	VMOVUPD      Z3, K1, 192(AX)
-	JMP          covered434
+	JMP          covered424
 
-wider450:
+wider440:
 	CMPQ   SI, $0x00000028
-	JG     wider455
+	JG     wider445
 	SUBQ   $0x00000020, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -7124,9 +6946,9 @@ wider450:
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	CMPQ   SI, $0x00000001
-	JL     done457
+	JL     done447
 
-loop456:
+loop446:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -7141,9 +6963,9 @@ loop456:
 	VFMADD231PD  Z6, Z5, Z4
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop456
+	JGE          loop446
 
-done457:
+done447:
 	VBROADCASTSD alpha+8(FP), Z5
 	VFMADD213PD  (AX), Z5, Z0
 	VMOVUPD      Z0, (AX)
@@ -7156,11 +6978,11 @@ done457:
 	VMOVUPD.Z    256(AX), K1, Z0
 	VFMADD213PD  Z0, Z5, Z4
 	VMOVUPD      Z4, K1, 256(AX)
-	JMP          covered434
+	JMP          covered424
 
-wider455:
+wider445:
 	CMPQ   SI, $0x00000030
-	JG     wider458
+	JG     wider448
 	SUBQ   $0x00000028, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -7176,9 +6998,9 @@ wider455:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   SI, $0x00000001
-	JL     done460
+	JL     done450
 
-loop459:
+loop449:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -7194,9 +7016,9 @@ loop459:
 	VFMADD231PD  Z7, Z6, Z5
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop459
+	JGE          loop449
 
-done460:
+done450:
 	VBROADCASTSD alpha+8(FP), Z6
 	VFMADD213PD  (AX), Z6, Z0
 	VMOVUPD      Z0, (AX)
@@ -7211,11 +7033,11 @@ done460:
 	VMOVUPD.Z    320(AX), K1, Z0
 	VFMADD213PD  Z0, Z6, Z5
 	VMOVUPD      Z5, K1, 320(AX)
-	JMP          covered434
+	JMP          covered424
 
-wider458:
+wider448:
 	CMPQ   SI, $0x00000038
-	JG     wider461
+	JG     wider451
 	SUBQ   $0x00000030, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -7232,9 +7054,9 @@ wider458:
 	VXORPD Z5, Z5, Z5
 	VXORPD Z6, Z6, Z6
 	CMPQ   SI, $0x00000001
-	JL     done463
+	JL     done453
 
-loop462:
+loop452:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -7251,9 +7073,9 @@ loop462:
 	VFMADD231PD  Z8, Z7, Z6
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop462
+	JGE          loop452
 
-done463:
+done453:
 	VBROADCASTSD alpha+8(FP), Z7
 	VFMADD213PD  (AX), Z7, Z0
 	VMOVUPD      Z0, (AX)
@@ -7270,9 +7092,9 @@ done463:
 	VMOVUPD.Z    384(AX), K1, Z0
 	VFMADD213PD  Z0, Z7, Z6
 	VMOVUPD      Z6, K1, 384(AX)
-	JMP          covered434
+	JMP          covered424
 
-wider461:
+wider451:
 	SUBQ   $0x00000038, SI
 	XORQ   DI, DI
 	BTSQ   SI, DI
@@ -7290,9 +7112,9 @@ wider461:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   SI, $0x00000001
-	JL     done466
+	JL     done456
 
-loop465:
+loop455:
 	MOVLQSX      (R8), R9
 	ADDQ         $0x04, R8
 	IMULQ        DX, R9
@@ -7310,9 +7132,9 @@ loop465:
 	VFMADD231PD  Z9, Z8, Z7
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop465
+	JGE          loop455
 
-done466:
+done456:
 	VBROADCASTSD alpha+8(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -7332,7 +7154,7 @@ done466:
 	VFMADD213PD  Z0, Z8, Z7
 	VMOVUPD      Z7, K1, 448(AX)
 
-covered434:
+covered424:
 	VZEROUPPER
 	RET
 
@@ -7348,16 +7170,16 @@ TEXT ·gemmAVX512(SB), NOSPLIT, $0-88
 	SHLQ $0x03, DX
 	MOVQ cols+80(FP), BX
 	CMPQ BX, $0x00000020
-	JL   done468
+	JL   done458
 
-loop467:
+loop457:
 	MOVQ rows+64(FP), SI
 	MOVQ a+24(FP), DI
 	MOVQ AX, R8
 	CMPQ SI, $0x00000006
-	JL   done470
+	JL   done460
 
-loop469:
+loop459:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7393,9 +7215,9 @@ loop469:
 	MOVQ   CX, R11
 	MOVQ   inner+72(FP), R12
 	CMPQ   R12, $0x00000001
-	JL     done472
+	JL     done462
 
-loop471:
+loop461:
 	VMOVUPD      (R11), Z24
 	VMOVUPD      64(R11), Z25
 	VMOVUPD      128(R11), Z26
@@ -7435,9 +7257,9 @@ loop471:
 	ADDQ         aCol+40(FP), R10
 	SUBQ         $0x00000001, R12
 	CMPQ         R12, $0x00000001
-	JGE          loop471
+	JGE          loop461
 
-done472:
+done462:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (R8), Z24, Z0
 	VMOVUPD      Z0, (R8)
@@ -7495,13 +7317,13 @@ done472:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000006, SI
 	CMPQ         SI, $0x00000006
-	JGE          loop469
+	JGE          loop459
 
-done470:
+done460:
 	CMPQ SI, $0x00000004
-	JL   done474
+	JL   done464
 
-loop473:
+loop463:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7527,9 +7349,9 @@ loop473:
 	MOVQ   CX, R11
 	MOVQ   inner+72(FP), R12
 	CMPQ   R12, $0x00000001
-	JL     done476
+	JL     done466
 
-loop475:
+loop465:
 	VMOVUPD      (R11), Z16
 	VMOVUPD      64(R11), Z17
 	VMOVUPD      128(R11), Z18
@@ -7559,9 +7381,9 @@ loop475:
 	ADDQ         aCol+40(FP), R10
 	SUBQ         $0x00000001, R12
 	CMPQ         R12, $0x00000001
-	JGE          loop475
+	JGE          loop465
 
-done476:
+done466:
 	VBROADCASTSD alpha+16(FP), Z16
 	VFMADD213PD  (R8), Z16, Z0
 	VMOVUPD      Z0, (R8)
@@ -7601,13 +7423,13 @@ done476:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000004, SI
 	CMPQ         SI, $0x00000004
-	JGE          loop473
+	JGE          loop463
 
-done474:
+done464:
 	CMPQ SI, $0x00000002
-	JL   done478
+	JL   done468
 
-loop477:
+loop467:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7622,9 +7444,9 @@ loop477:
 	MOVQ   CX, R10
 	MOVQ   inner+72(FP), R11
 	CMPQ   R11, $0x00000001
-	JL     done480
+	JL     done470
 
-loop479:
+loop469:
 	VMOVUPD      (R10), Z8
 	VMOVUPD      64(R10), Z9
 	VMOVUPD      128(R10), Z10
@@ -7643,9 +7465,9 @@ loop479:
 	ADDQ         aCol+40(FP), R9
 	SUBQ         $0x00000001, R11
 	CMPQ         R11, $0x00000001
-	JGE          loop479
+	JGE          loop469
 
-done480:
+done470:
 	VBROADCASTSD alpha+16(FP), Z8
 	VFMADD213PD  (R8), Z8, Z0
 	VMOVUPD      Z0, (R8)
@@ -7667,13 +7489,13 @@ done480:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000002, SI
 	CMPQ         SI, $0x00000002
-	JGE          loop477
+	JGE          loop467
 
-done478:
+done468:
 	CMPQ SI, $0x00000001
-	JL   done482
+	JL   done472
 
-loop481:
+loop471:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7683,9 +7505,9 @@ loop481:
 	MOVQ   CX, R10
 	MOVQ   inner+72(FP), R11
 	CMPQ   R11, $0x00000001
-	JL     done484
+	JL     done474
 
-loop483:
+loop473:
 	VMOVUPD      (R10), Z4
 	VMOVUPD      64(R10), Z5
 	VMOVUPD      128(R10), Z6
@@ -7699,9 +7521,9 @@ loop483:
 	ADDQ         aCol+40(FP), R9
 	SUBQ         $0x00000001, R11
 	CMPQ         R11, $0x00000001
-	JGE          loop483
+	JGE          loop473
 
-done484:
+done474:
 	VBROADCASTSD alpha+16(FP), Z4
 	VFMADD213PD  (R8), Z4, Z0
 	VMOVUPD      Z0, (R8)
@@ -7714,20 +7536,20 @@ done484:
 	ADDQ         cStride+8(FP), R8
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop481
+	JGE          loop471
 
-done482:
+done472:
 	ADDQ $0x00000100, AX
 	ADDQ $0x00000100, CX
 	SUBQ $0x00000020, BX
 	CMPQ BX, $0x00000020
-	JGE  loop467
+	JGE  loop457
 
-done468:
+done458:
 	TESTQ BX, BX
-	JZ    covered485
+	JZ    covered475
 	CMPQ  BX, $0x00000008
-	JG    wider486
+	JG    wider476
 	SUBQ  $0x00000000, BX
 	XORQ  SI, SI
 	BTSQ  BX, SI
@@ -7736,9 +7558,9 @@ done468:
 	MOVQ  rows+64(FP), BX
 	MOVQ  a+24(FP), SI
 	CMPQ  BX, $0x00000006
-	JL    done488
+	JL    done478
 
-loop487:
+loop477:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7756,9 +7578,9 @@ loop487:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done490
+	JL     done480
 
-loop489:
+loop479:
 	VMOVUPD.Z    (R9), K1, Z6
 	VBROADCASTSD (DI), Z7
 	VFMADD231PD  Z6, Z7, Z0
@@ -7777,9 +7599,9 @@ loop489:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop489
+	JGE          loop479
 
-done490:
+done480:
 	VBROADCASTSD alpha+16(FP), Z6
 	VMOVUPD.Z    (AX), K1, Z7
 	VFMADD213PD  Z7, Z6, Z0
@@ -7807,13 +7629,13 @@ done490:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop487
+	JGE          loop477
 
-done488:
+done478:
 	CMPQ BX, $0x00000004
-	JL   done492
+	JL   done482
 
-loop491:
+loop481:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7827,9 +7649,9 @@ loop491:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done494
+	JL     done484
 
-loop493:
+loop483:
 	VMOVUPD.Z    (R9), K1, Z4
 	VBROADCASTSD (DI), Z5
 	VFMADD231PD  Z4, Z5, Z0
@@ -7844,9 +7666,9 @@ loop493:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop493
+	JGE          loop483
 
-done494:
+done484:
 	VBROADCASTSD alpha+16(FP), Z4
 	VMOVUPD.Z    (AX), K1, Z5
 	VFMADD213PD  Z5, Z4, Z0
@@ -7866,13 +7688,13 @@ done494:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop491
+	JGE          loop481
 
-done492:
+done482:
 	CMPQ BX, $0x00000002
-	JL   done496
+	JL   done486
 
-loop495:
+loop485:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	MOVQ   SI, DI
@@ -7881,9 +7703,9 @@ loop495:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done498
+	JL     done488
 
-loop497:
+loop487:
 	VMOVUPD.Z    (R8), K1, Z2
 	VBROADCASTSD (DI), Z3
 	VFMADD231PD  Z2, Z3, Z0
@@ -7893,9 +7715,9 @@ loop497:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop497
+	JGE          loop487
 
-done498:
+done488:
 	VBROADCASTSD alpha+16(FP), Z2
 	VMOVUPD.Z    (AX), K1, Z3
 	VFMADD213PD  Z3, Z2, Z0
@@ -7907,22 +7729,22 @@ done498:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop495
+	JGE          loop485
 
-done496:
+done486:
 	CMPQ BX, $0x00000001
-	JL   done500
+	JL   done490
 
-loop499:
+loop489:
 	VXORPD Z0, Z0, Z0
 	MOVQ   SI, DI
 	ADDQ   DX, SI
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done502
+	JL     done492
 
-loop501:
+loop491:
 	VMOVUPD.Z    (R8), K1, Z1
 	VBROADCASTSD (DI), Z2
 	VFMADD231PD  Z1, Z2, Z0
@@ -7930,9 +7752,9 @@ loop501:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop501
+	JGE          loop491
 
-done502:
+done492:
 	VBROADCASTSD alpha+16(FP), Z1
 	VMOVUPD.Z    (AX), K1, Z2
 	VFMADD213PD  Z2, Z1, Z0
@@ -7940,14 +7762,14 @@ done502:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop499
+	JGE          loop489
 
-done500:
-	JMP covered485
+done490:
+	JMP covered475
 
-wider486:
+wider476:
 	CMPQ  BX, $0x00000010
-	JG    wider503
+	JG    wider493
 	SUBQ  $0x00000008, BX
 	XORQ  SI, SI
 	BTSQ  BX, SI
@@ -7956,9 +7778,9 @@ wider486:
 	MOVQ  rows+64(FP), BX
 	MOVQ  a+24(FP), SI
 	CMPQ  BX, $0x00000006
-	JL    done505
+	JL    done495
 
-loop504:
+loop494:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7982,9 +7804,9 @@ loop504:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done507
+	JL     done497
 
-loop506:
+loop496:
 	VMOVUPD      (R9), Z12
 	VMOVUPD.Z    64(R9), K1, Z13
 	VBROADCASTSD (DI), Z14
@@ -8010,9 +7832,9 @@ loop506:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop506
+	JGE          loop496
 
-done507:
+done497:
 	VBROADCASTSD alpha+16(FP), Z12
 	VFMADD213PD  (AX), Z12, Z0
 	VMOVUPD      Z0, (AX)
@@ -8052,13 +7874,13 @@ done507:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop504
+	JGE          loop494
 
-done505:
+done495:
 	CMPQ BX, $0x00000004
-	JL   done509
+	JL   done499
 
-loop508:
+loop498:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8076,9 +7898,9 @@ loop508:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done511
+	JL     done501
 
-loop510:
+loop500:
 	VMOVUPD      (R9), Z8
 	VMOVUPD.Z    64(R9), K1, Z9
 	VBROADCASTSD (DI), Z10
@@ -8098,9 +7920,9 @@ loop510:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop510
+	JGE          loop500
 
-done511:
+done501:
 	VBROADCASTSD alpha+16(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -8128,13 +7950,13 @@ done511:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop508
+	JGE          loop498
 
-done509:
+done499:
 	CMPQ BX, $0x00000002
-	JL   done513
+	JL   done503
 
-loop512:
+loop502:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8145,9 +7967,9 @@ loop512:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done515
+	JL     done505
 
-loop514:
+loop504:
 	VMOVUPD      (R8), Z4
 	VMOVUPD.Z    64(R8), K1, Z5
 	VBROADCASTSD (DI), Z6
@@ -8160,9 +7982,9 @@ loop514:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop514
+	JGE          loop504
 
-done515:
+done505:
 	VBROADCASTSD alpha+16(FP), Z4
 	VFMADD213PD  (AX), Z4, Z0
 	VMOVUPD      Z0, (AX)
@@ -8178,13 +8000,13 @@ done515:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop512
+	JGE          loop502
 
-done513:
+done503:
 	CMPQ BX, $0x00000001
-	JL   done517
+	JL   done507
 
-loop516:
+loop506:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	MOVQ   SI, DI
@@ -8192,9 +8014,9 @@ loop516:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done519
+	JL     done509
 
-loop518:
+loop508:
 	VMOVUPD      (R8), Z2
 	VMOVUPD.Z    64(R8), K1, Z3
 	VBROADCASTSD (DI), Z4
@@ -8204,9 +8026,9 @@ loop518:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop518
+	JGE          loop508
 
-done519:
+done509:
 	VBROADCASTSD alpha+16(FP), Z2
 	VFMADD213PD  (AX), Z2, Z0
 	VMOVUPD      Z0, (AX)
@@ -8216,14 +8038,14 @@ done519:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop516
+	JGE          loop506
 
-done517:
-	JMP covered485
+done507:
+	JMP covered475
 
-wider503:
+wider493:
 	CMPQ  BX, $0x00000018
-	JG    wider520
+	JG    wider510
 	SUBQ  $0x00000010, BX
 	XORQ  SI, SI
 	BTSQ  BX, SI
@@ -8232,9 +8054,9 @@ wider503:
 	MOVQ  rows+64(FP), BX
 	MOVQ  a+24(FP), SI
 	CMPQ  BX, $0x00000006
-	JL    done522
+	JL    done512
 
-loop521:
+loop511:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8264,9 +8086,9 @@ loop521:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done524
+	JL     done514
 
-loop523:
+loop513:
 	VMOVUPD      (R9), Z18
 	VMOVUPD      64(R9), Z19
 	VMOVUPD.Z    128(R9), K1, Z20
@@ -8299,9 +8121,9 @@ loop523:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop523
+	JGE          loop513
 
-done524:
+done514:
 	VBROADCASTSD alpha+16(FP), Z18
 	VFMADD213PD  (AX), Z18, Z0
 	VMOVUPD      Z0, (AX)
@@ -8353,13 +8175,13 @@ done524:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop521
+	JGE          loop511
 
-done522:
+done512:
 	CMPQ BX, $0x00000004
-	JL   done526
+	JL   done516
 
-loop525:
+loop515:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8381,9 +8203,9 @@ loop525:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done528
+	JL     done518
 
-loop527:
+loop517:
 	VMOVUPD      (R9), Z12
 	VMOVUPD      64(R9), Z13
 	VMOVUPD.Z    128(R9), K1, Z14
@@ -8408,9 +8230,9 @@ loop527:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop527
+	JGE          loop517
 
-done528:
+done518:
 	VBROADCASTSD alpha+16(FP), Z12
 	VFMADD213PD  (AX), Z12, Z0
 	VMOVUPD      Z0, (AX)
@@ -8446,13 +8268,13 @@ done528:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop525
+	JGE          loop515
 
-done526:
+done516:
 	CMPQ BX, $0x00000002
-	JL   done530
+	JL   done520
 
-loop529:
+loop519:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8465,9 +8287,9 @@ loop529:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done532
+	JL     done522
 
-loop531:
+loop521:
 	VMOVUPD      (R8), Z6
 	VMOVUPD      64(R8), Z7
 	VMOVUPD.Z    128(R8), K1, Z8
@@ -8483,9 +8305,9 @@ loop531:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop531
+	JGE          loop521
 
-done532:
+done522:
 	VBROADCASTSD alpha+16(FP), Z6
 	VFMADD213PD  (AX), Z6, Z0
 	VMOVUPD      Z0, (AX)
@@ -8505,13 +8327,13 @@ done532:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop529
+	JGE          loop519
 
-done530:
+done520:
 	CMPQ BX, $0x00000001
-	JL   done534
+	JL   done524
 
-loop533:
+loop523:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8520,9 +8342,9 @@ loop533:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done536
+	JL     done526
 
-loop535:
+loop525:
 	VMOVUPD      (R8), Z3
 	VMOVUPD      64(R8), Z4
 	VMOVUPD.Z    128(R8), K1, Z5
@@ -8534,9 +8356,9 @@ loop535:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop535
+	JGE          loop525
 
-done536:
+done526:
 	VBROADCASTSD alpha+16(FP), Z3
 	VFMADD213PD  (AX), Z3, Z0
 	VMOVUPD      Z0, (AX)
@@ -8548,12 +8370,12 @@ done536:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop533
+	JGE          loop523
 
-done534:
-	JMP covered485
+done524:
+	JMP covered475
 
-wider520:
+wider510:
 	SUBQ  $0x00000018, BX
 	XORQ  SI, SI
 	BTSQ  BX, SI
@@ -8562,9 +8384,9 @@ wider520:
 	MOVQ  rows+64(FP), BX
 	MOVQ  a+24(FP), SI
 	CMPQ  BX, $0x00000006
-	JL    done539
+	JL    done529
 
-loop538:
+loop528:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8600,9 +8422,9 @@ loop538:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done541
+	JL     done531
 
-loop540:
+loop530:
 	VMOVUPD      (R9), Z24
 	VMOVUPD      64(R9), Z25
 	VMOVUPD      128(R9), Z26
@@ -8642,9 +8464,9 @@ loop540:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop540
+	JGE          loop530
 
-done541:
+done531:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -8708,13 +8530,13 @@ done541:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000006, BX
 	CMPQ         BX, $0x00000006
-	JGE          loop538
+	JGE          loop528
 
-done539:
+done529:
 	CMPQ BX, $0x00000004
-	JL   done543
+	JL   done533
 
-loop542:
+loop532:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8740,9 +8562,9 @@ loop542:
 	MOVQ   CX, R9
 	MOVQ   inner+72(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done545
+	JL     done535
 
-loop544:
+loop534:
 	VMOVUPD      (R9), Z16
 	VMOVUPD      64(R9), Z17
 	VMOVUPD      128(R9), Z18
@@ -8772,9 +8594,9 @@ loop544:
 	ADDQ         aCol+40(FP), R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop544
+	JGE          loop534
 
-done545:
+done535:
 	VBROADCASTSD alpha+16(FP), Z16
 	VFMADD213PD  (AX), Z16, Z0
 	VMOVUPD      Z0, (AX)
@@ -8818,13 +8640,13 @@ done545:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop542
+	JGE          loop532
 
-done543:
+done533:
 	CMPQ BX, $0x00000002
-	JL   done547
+	JL   done537
 
-loop546:
+loop536:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8839,9 +8661,9 @@ loop546:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done549
+	JL     done539
 
-loop548:
+loop538:
 	VMOVUPD      (R8), Z8
 	VMOVUPD      64(R8), Z9
 	VMOVUPD      128(R8), Z10
@@ -8860,9 +8682,9 @@ loop548:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop548
+	JGE          loop538
 
-done549:
+done539:
 	VBROADCASTSD alpha+16(FP), Z8
 	VFMADD213PD  (AX), Z8, Z0
 	VMOVUPD      Z0, (AX)
@@ -8886,13 +8708,13 @@ done549:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000002, BX
 	CMPQ         BX, $0x00000002
-	JGE          loop546
+	JGE          loop536
 
-done547:
+done537:
 	CMPQ BX, $0x00000001
-	JL   done551
+	JL   done541
 
-loop550:
+loop540:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8902,9 +8724,9 @@ loop550:
 	MOVQ   CX, R8
 	MOVQ   inner+72(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done553
+	JL     done543
 
-loop552:
+loop542:
 	VMOVUPD      (R8), Z4
 	VMOVUPD      64(R8), Z5
 	VMOVUPD      128(R8), Z6
@@ -8918,9 +8740,9 @@ loop552:
 	ADDQ         aCol+40(FP), DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop552
+	JGE          loop542
 
-done553:
+done543:
 	VBROADCASTSD alpha+16(FP), Z4
 	VFMADD213PD  (AX), Z4, Z0
 	VMOVUPD      Z0, (AX)
@@ -8934,10 +8756,10 @@ done553:
 	ADDQ         cStride+8(FP), AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop550
+	JGE          loop540
 
-done551:
-covered485:
+done541:
+covered475:
 	VZEROUPPER
 	RET
 
@@ -8950,9 +8772,9 @@ TEXT ·addOuterAVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x03, DX
 	MOVQ n+32(FP), BX
 	CMPQ BX, $0x00000040
-	JL   done555
+	JL   done545
 
-loop554:
+loop544:
 	VBROADCASTSD alpha+16(FP), Z0
 	VMULPD       (CX), Z0, Z1
 	VMULPD       64(CX), Z0, Z2
@@ -8966,9 +8788,9 @@ loop554:
 	MOVQ         x+24(FP), DI
 	MOVQ         n+32(FP), R8
 	CMPQ         R8, $0x00000001
-	JL           done557
+	JL           done547
 
-loop556:
+loop546:
 	VBROADCASTSD (DI), Z8
 	VMOVUPD      (SI), Z9
 	VFMADD231PD  Z8, Z1, Z9
@@ -8998,20 +8820,20 @@ loop556:
 	ADDQ         DX, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop556
+	JGE          loop546
 
-done557:
+done547:
 	ADDQ $0x00000200, AX
 	ADDQ $0x00000200, CX
 	SUBQ $0x00000040, BX
 	CMPQ BX, $0x00000040
-	JGE  loop554
+	JGE  loop544
 
-done555:
+done545:
 	TESTQ        BX, BX
-	JZ           covered558
+	JZ           covered548
 	CMPQ         BX, $0x00000008
-	JG           wider559
+	JG           wider549
 	SUBQ         $0x00000000, BX
 	XORQ         SI, SI
 	BTSQ         BX, SI
@@ -9023,9 +8845,9 @@ done555:
 	MOVQ         x+24(FP), CX
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000001
-	JL           done561
+	JL           done551
 
-loop560:
+loop550:
 	VBROADCASTSD (CX), Z1
 	VMOVUPD.Z    (AX), K1, Z2
 	VFMADD231PD  Z1, Z0, Z2
@@ -9034,14 +8856,14 @@ loop560:
 	ADDQ         DX, AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop560
+	JGE          loop550
 
-done561:
-	JMP covered558
+done551:
+	JMP covered548
 
-wider559:
+wider549:
 	CMPQ         BX, $0x00000010
-	JG           wider562
+	JG           wider552
 	SUBQ         $0x00000008, BX
 	XORQ         SI, SI
 	BTSQ         BX, SI
@@ -9054,9 +8876,9 @@ wider559:
 	MOVQ         x+24(FP), CX
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000001
-	JL           done564
+	JL           done554
 
-loop563:
+loop553:
 	VBROADCASTSD (CX), Z2
 	VMOVUPD      (AX), Z3
 	VFMADD231PD  Z2, Z1, Z3
@@ -9068,14 +8890,14 @@ loop563:
 	ADDQ         DX, AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop563
+	JGE          loop553
 
-done564:
-	JMP covered558
+done554:
+	JMP covered548
 
-wider562:
+wider552:
 	CMPQ         BX, $0x00000018
-	JG           wider565
+	JG           wider555
 	SUBQ         $0x00000010, BX
 	XORQ         SI, SI
 	BTSQ         BX, SI
@@ -9089,9 +8911,9 @@ wider562:
 	MOVQ         x+24(FP), CX
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000001
-	JL           done567
+	JL           done557
 
-loop566:
+loop556:
 	VBROADCASTSD (CX), Z3
 	VMOVUPD      (AX), Z4
 	VFMADD231PD  Z3, Z1, Z4
@@ -9106,14 +8928,14 @@ loop566:
 	ADDQ         DX, AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop566
+	JGE          loop556
 
-done567:
-	JMP covered558
+done557:
+	JMP covered548
 
-wider565:
+wider555:
 	CMPQ         BX, $0x00000020
-	JG           wider568
+	JG           wider558
 	SUBQ         $0x00000018, BX
 	XORQ         SI, SI
 	BTSQ         BX, SI
@@ -9128,9 +8950,9 @@ wider565:
 	MOVQ         x+24(FP), CX
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000001
-	JL           done570
+	JL           done560
 
-loop569:
+loop559:
 	VBROADCASTSD (CX), Z4
 	VMOVUPD      (AX), Z5
 	VFMADD231PD  Z4, Z1, Z5
@@ -9148,14 +8970,14 @@ loop569:
 	ADDQ         DX, AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop569
+	JGE          loop559
 
-done570:
-	JMP covered558
+done560:
+	JMP covered548
 
-wider568:
+wider558:
 	CMPQ         BX, $0x00000028
-	JG           wider571
+	JG           wider561
 	SUBQ         $0x00000020, BX
 	XORQ         SI, SI
 	BTSQ         BX, SI
@@ -9171,9 +8993,9 @@ wider568:
 	MOVQ         x+24(FP), CX
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000001
-	JL           done573
+	JL           done563
 
-loop572:
+loop562:
 	VBROADCASTSD (CX), Z5
 	VMOVUPD      (AX), Z6
 	VFMADD231PD  Z5, Z1, Z6
@@ -9194,14 +9016,14 @@ loop572:
 	ADDQ         DX, AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop572
+	JGE          loop562
 
-done573:
-	JMP covered558
+done563:
+	JMP covered548
 
-wider571:
+wider561:
 	CMPQ         BX, $0x00000030
-	JG           wider574
+	JG           wider564
 	SUBQ         $0x00000028, BX
 	XORQ         SI, SI
 	BTSQ         BX, SI
@@ -9218,9 +9040,9 @@ wider571:
 	MOVQ         x+24(FP), CX
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000001
-	JL           done576
+	JL           done566
 
-loop575:
+loop565:
 	VBROADCASTSD (CX), Z6
 	VMOVUPD      (AX), Z7
 	VFMADD231PD  Z6, Z1, Z7
@@ -9244,14 +9066,14 @@ loop575:
 	ADDQ         DX, AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop575
+	JGE          loop565
 
-done576:
-	JMP covered558
+done566:
+	JMP covered548
 
-wider574:
+wider564:
 	CMPQ         BX, $0x00000038
-	JG           wider577
+	JG           wider567
 	SUBQ         $0x00000030, BX
 	XORQ         SI, SI
 	BTSQ         BX, SI
@@ -9269,9 +9091,9 @@ wider574:
 	MOVQ         x+24(FP), CX
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000001
-	JL           done579
+	JL           done569
 
-loop578:
+loop568:
 	VBROADCASTSD (CX), Z7
 	VMOVUPD      (AX), Z8
 	VFMADD231PD  Z7, Z1, Z8
@@ -9298,12 +9120,12 @@ loop578:
 	ADDQ         DX, AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop578
+	JGE          loop568
 
-done579:
-	JMP covered558
+done569:
+	JMP covered548
 
-wider577:
+wider567:
 	SUBQ         $0x00000038, BX
 	XORQ         SI, SI
 	BTSQ         BX, SI
@@ -9322,9 +9144,9 @@ wider577:
 	MOVQ         x+24(FP), CX
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000001
-	JL           done582
+	JL           done572
 
-loop581:
+loop571:
 	VBROADCASTSD (CX), Z8
 	VMOVUPD      (AX), Z9
 	VFMADD231PD  Z8, Z1, Z9
@@ -9354,10 +9176,10 @@ loop581:
 	ADDQ         DX, AX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop581
+	JGE          loop571
 
-done582:
-covered558:
+done572:
+covered548:
 	VZEROUPPER
 	RET
 
@@ -9371,9 +9193,9 @@ TEXT ·sweepAVX512(SB), NOSPLIT, $0-56
 	MOVQ carry+32(FP), BX
 	MOVQ cols+48(FP), SI
 	CMPQ SI, $0x00000020
-	JL   done584
+	JL   done574
 
-loop583:
+loop573:
 	VMOVUPD (BX), Z0
 	VMOVUPD 64(BX), Z1
 	VMOVUPD 128(BX), Z2
@@ -9383,9 +9205,9 @@ loop583:
 	MOVQ    weights+40(FP), R9
 	MOVQ    rows+24(FP), R10
 	CMPQ    R10, $0x00000001
-	JL      done586
+	JL      done576
 
-loop585:
+loop575:
 	VBROADCASTSD (R9), Z4
 	VBROADCASTSD 8(R9), Z5
 	VBROADCASTSD 16(R9), Z6
@@ -9414,9 +9236,9 @@ loop585:
 	ADDQ         DX, R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop585
+	JGE          loop575
 
-done586:
+done576:
 	VMOVUPD Z0, (BX)
 	VMOVUPD Z1, 64(BX)
 	VMOVUPD Z2, 128(BX)
@@ -9426,13 +9248,13 @@ done586:
 	ADDQ    $0x00000100, BX
 	SUBQ    $0x00000020, SI
 	CMPQ    SI, $0x00000020
-	JGE     loop583
+	JGE     loop573
 
-done584:
+done574:
 	TESTQ     SI, SI
-	JZ        covered587
+	JZ        covered577
 	CMPQ      SI, $0x00000008
-	JG        wider588
+	JG        wider578
 	SUBQ      $0x00000000, SI
 	XORQ      DI, DI
 	BTSQ      SI, DI
@@ -9443,9 +9265,9 @@ done584:
 	MOVQ      weights+40(FP), SI
 	MOVQ      rows+24(FP), DI
 	CMPQ      DI, $0x00000001
-	JL        done590
+	JL        done580
 
-loop589:
+loop579:
 	VBROADCASTSD (SI), Z1
 	VBROADCASTSD 8(SI), Z2
 	VBROADCASTSD 16(SI), Z3
@@ -9459,15 +9281,15 @@ loop589:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop589
+	JGE          loop579
 
-done590:
+done580:
 	VMOVUPD Z0, K1, (BX)
-	JMP     covered587
+	JMP     covered577
 
-wider588:
+wider578:
 	CMPQ      SI, $0x00000010
-	JG        wider591
+	JG        wider581
 	SUBQ      $0x00000008, SI
 	XORQ      DI, DI
 	BTSQ      SI, DI
@@ -9479,9 +9301,9 @@ wider588:
 	MOVQ      weights+40(FP), SI
 	MOVQ      rows+24(FP), DI
 	CMPQ      DI, $0x00000001
-	JL        done593
+	JL        done583
 
-loop592:
+loop582:
 	VBROADCASTSD (SI), Z2
 	VBROADCASTSD 8(SI), Z3
 	VBROADCASTSD 16(SI), Z4
@@ -9500,16 +9322,16 @@ loop592:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop592
+	JGE          loop582
 
-done593:
+done583:
 	VMOVUPD Z0, (BX)
 	VMOVUPD Z1, K1, 64(BX)
-	JMP     covered587
+	JMP     covered577
 
-wider591:
+wider581:
 	CMPQ      SI, $0x00000018
-	JG        wider594
+	JG        wider584
 	SUBQ      $0x00000010, SI
 	XORQ      DI, DI
 	BTSQ      SI, DI
@@ -9522,9 +9344,9 @@ wider591:
 	MOVQ      weights+40(FP), SI
 	MOVQ      rows+24(FP), DI
 	CMPQ      DI, $0x00000001
-	JL        done596
+	JL        done586
 
-loop595:
+loop585:
 	VBROADCASTSD (SI), Z3
 	VBROADCASTSD 8(SI), Z4
 	VBROADCASTSD 16(SI), Z5
@@ -9548,15 +9370,15 @@ loop595:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop595
+	JGE          loop585
 
-done596:
+done586:
 	VMOVUPD Z0, (BX)
 	VMOVUPD Z1, 64(BX)
 	VMOVUPD Z2, K1, 128(BX)
-	JMP     covered587
+	JMP     covered577
 
-wider594:
+wider584:
 	SUBQ      $0x00000018, SI
 	XORQ      DI, DI
 	BTSQ      SI, DI
@@ -9570,9 +9392,9 @@ wider594:
 	MOVQ      weights+40(FP), SI
 	MOVQ      rows+24(FP), DI
 	CMPQ      DI, $0x00000001
-	JL        done599
+	JL        done589
 
-loop598:
+loop588:
 	VBROADCASTSD (SI), Z4
 	VBROADCASTSD 8(SI), Z5
 	VBROADCASTSD 16(SI), Z6
@@ -9601,15 +9423,15 @@ loop598:
 	ADDQ         DX, CX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop598
+	JGE          loop588
 
-done599:
+done589:
 	VMOVUPD Z0, (BX)
 	VMOVUPD Z1, 64(BX)
 	VMOVUPD Z2, 128(BX)
 	VMOVUPD Z3, K1, 192(BX)
 
-covered587:
+covered577:
 	VZEROUPPER
 	RET
 
@@ -9625,9 +9447,9 @@ TEXT ·screenAVX512(SB), NOSPLIT, $0-64
 	VMOVD        SI, X0
 	VBROADCASTSS X0, Z0
 	CMPQ         CX, $0x00000008
-	JL           done601
+	JL           done591
 
-loop600:
+loop590:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
@@ -9650,9 +9472,9 @@ loop600:
 	MOVQ   x+16(FP), R9
 	MOVQ   cols+48(FP), R10
 	CMPQ   R10, $0x00000001
-	JL     done603
+	JL     done593
 
-loop602:
+loop592:
 	VBROADCASTSS (R9), Z9
 	VFMADD231PS  (SI), Z9, Z1
 	VFMADD231PS  (SI)(DX*1), Z9, Z2
@@ -9668,9 +9490,9 @@ loop602:
 	ADDQ         $0x40, R8
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop602
+	JGE          loop592
 
-done603:
+done593:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -9725,13 +9547,13 @@ done603:
 	ADDQ    $0x00000200, BX
 	SUBQ    $0x00000008, CX
 	CMPQ    CX, $0x00000008
-	JGE     loop600
+	JGE     loop590
 
-done601:
+done591:
 	CMPQ CX, $0x00000004
-	JL   done605
+	JL   done595
 
-loop604:
+loop594:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
@@ -9745,9 +9567,9 @@ loop604:
 	MOVQ   x+16(FP), R8
 	MOVQ   cols+48(FP), R9
 	CMPQ   R9, $0x00000001
-	JL     done607
+	JL     done597
 
-loop606:
+loop596:
 	VBROADCASTSS (R8), Z5
 	VFMADD231PS  (SI), Z5, Z1
 	VFMADD231PS  (SI)(DX*1), Z5, Z2
@@ -9758,9 +9580,9 @@ loop606:
 	ADDQ         $0x40, DI
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop606
+	JGE          loop596
 
-done607:
+done597:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -9791,13 +9613,13 @@ done607:
 	ADDQ    $0x00000100, BX
 	SUBQ    $0x00000004, CX
 	CMPQ    CX, $0x00000004
-	JGE     loop604
+	JGE     loop594
 
-done605:
+done595:
 	CMPQ CX, $0x00000002
-	JL   done609
+	JL   done599
 
-loop608:
+loop598:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	MOVQ   AX, SI
@@ -9806,9 +9628,9 @@ loop608:
 	MOVQ   x+16(FP), DI
 	MOVQ   cols+48(FP), R8
 	CMPQ   R8, $0x00000001
-	JL     done611
+	JL     done601
 
-loop610:
+loop600:
 	VBROADCASTSS (DI), Z3
 	VFMADD231PS  (SI), Z3, Z1
 	VFMADD231PS  (SI)(DX*1), Z3, Z2
@@ -9816,9 +9638,9 @@ loop610:
 	ADDQ         $0x40, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop610
+	JGE          loop600
 
-done611:
+done601:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -9837,31 +9659,31 @@ done611:
 	ADDQ    $0x00000080, BX
 	SUBQ    $0x00000002, CX
 	CMPQ    CX, $0x00000002
-	JGE     loop608
+	JGE     loop598
 
-done609:
+done599:
 	CMPQ CX, $0x00000001
-	JL   done613
+	JL   done603
 
-loop612:
+loop602:
 	VXORPD Z1, Z1, Z1
 	MOVQ   AX, SI
 	ADDQ   DX, AX
 	MOVQ   x+16(FP), DI
 	MOVQ   cols+48(FP), R8
 	CMPQ   R8, $0x00000001
-	JL     done615
+	JL     done605
 
-loop614:
+loop604:
 	VBROADCASTSS (DI), Z2
 	VFMADD231PS  (SI), Z2, Z1
 	ADDQ         $0x04, DI
 	ADDQ         $0x40, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop614
+	JGE          loop604
 
-done615:
+done605:
 	MOVQ    excess+0(FP), SI
 	MOVQ    lower+24(FP), DI
 	MOVQ    upper+32(FP), R8
@@ -9874,9 +9696,9 @@ done615:
 	ADDQ    $0x00000040, BX
 	SUBQ    $0x00000001, CX
 	CMPQ    CX, $0x00000001
-	JGE     loop612
+	JGE     loop602
 
-done613:
+done603:
 	VSHUFF32X4 $0x4e, Z0, Z0, Z1
 	VMAXPS     Z1, Z0, Z0
 	VSHUFF32X4 $0xb1, Z0, Z0, Z1
@@ -9889,7 +9711,7 @@ done613:
 	XORQ       CX, CX
 	SHRQ       $0x02, BX
 
-find616:
+find606:
 	SUBQ    $0x10, BX
 	VCMPPS  $0x00, (AX)(BX*4), Z0, K1
 	KMOVW   K1, DX
@@ -9897,7 +9719,7 @@ find616:
 	LEAQ    (DX)(BX*1), DX
 	CMOVQCC DX, CX
 	TESTQ   BX, BX
-	JG      find616
+	JG      find606
 	MOVQ    CX, row+56(FP)
 	VZEROUPPER
 	RET
@@ -9916,9 +9738,9 @@ TEXT ·spreadRowsAVX512(SB), NOSPLIT, $8-72
 	VBROADCASTSD X0, Z0
 	MOVQ         rows+40(FP), DI
 	CMPQ         DI, $0x00000004
-	JL           done618
+	JL           done608
 
-loop617:
+loop607:
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
@@ -9948,9 +9770,9 @@ loop617:
 	MOVQ    cols+64(FP), R15
 	XORQ    R14, R14
 	CMPQ    R15, $0x00000008
-	JL      done620
+	JL      done610
 
-loop619:
+loop609:
 	VMOVUPD     (R8)(R14*8), Z9
 	VMOVUPD     (R9)(R14*8), Z10
 	VMOVUPD     (R10)(R14*8), Z11
@@ -9972,11 +9794,11 @@ loop619:
 	ADDQ        $0x08, R14
 	SUBQ        $0x00000008, R15
 	CMPQ        R15, $0x00000008
-	JGE         loop619
+	JGE         loop609
 
-done620:
+done610:
 	TESTQ       R15, R15
-	JZ          spread621
+	JZ          spread611
 	XORQ        BP, BP
 	BTSQ        R15, BP
 	DECQ        BP
@@ -10000,7 +9822,7 @@ done620:
 	VANDPD      Z0, Z11, Z11
 	VFMADD231PD Z10, Z11, Z8
 
-spread621:
+spread611:
 	VEXTRACTF64X4 $0x01, Z1, Y9
 	VADDPD        Y9, Y1, Y1
 	VEXTRACTF64X4 $0x01, Z2, Y9
@@ -10033,9 +9855,9 @@ spread621:
 	ADDQ          $0x20, CX
 	SUBQ          $0x00000004, DI
 	CMPQ          DI, $0x00000004
-	JGE           loop617
+	JGE           loop607
 
-done618:
+done608:
 	VZEROUPPER
 	RET
 
@@ -10071,9 +9893,9 @@ TEXT ·spreadBandAVX512(SB), NOSPLIT, $0-56
 	MOVQ         cols+48(FP), CX
 	XORQ         AX, AX
 	CMPQ         CX, $0x00000008
-	JL           done623
+	JL           done613
 
-loop622:
+loop612:
 	VMOVUPD      (DX)(AX*8), Z9
 	VMOVUPD      (BX)(AX*8), Z10
 	VMOVUPD      (SI)(AX*8), Z11
@@ -10115,11 +9937,11 @@ loop622:
 	ADDQ         $0x08, AX
 	SUBQ         $0x00000008, CX
 	CMPQ         CX, $0x00000008
-	JGE          loop622
+	JGE          loop612
 
-done623:
+done613:
 	TESTQ        CX, CX
-	JZ           spread624
+	JZ           spread614
 	XORQ         R12, R12
 	BTSQ         CX, R12
 	DECQ         R12
@@ -10163,7 +9985,7 @@ done623:
 	VMOVUPD      Z11, K1, (SI)(AX*8)
 	VMOVUPD      Z12, K1, (DI)(AX*8)
 
-spread624:
+spread614:
 	MOVQ          center+0(FP), AX
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y0, Y1, Y1
@@ -10213,9 +10035,9 @@ TEXT ·signsAVX512(SB), NOSPLIT, $0-24
 	MOVQ         y+8(FP), CX
 	MOVQ         n+16(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done626
+	JL           done616
 
-loop625:
+loop615:
 	VADDPD  (AX), Z2, Z3
 	VANDNPD Z3, Z0, Z3
 	VORPD   Z1, Z3, Z3
@@ -10236,13 +10058,13 @@ loop625:
 	ADDQ    $0x00000100, CX
 	SUBQ    $0x00000020, DX
 	CMPQ    DX, $0x00000020
-	JGE     loop625
+	JGE     loop615
 
-done626:
+done616:
 	CMPQ DX, $0x00000008
-	JL   done628
+	JL   done618
 
-loop627:
+loop617:
 	VADDPD  (AX), Z2, Z3
 	VANDNPD Z3, Z0, Z3
 	VORPD   Z1, Z3, Z3
@@ -10251,11 +10073,11 @@ loop627:
 	ADDQ    $0x00000040, CX
 	SUBQ    $0x00000008, DX
 	CMPQ    DX, $0x00000008
-	JGE     loop627
+	JGE     loop617
 
-done628:
+done618:
 	TESTQ     DX, DX
-	JZ        done629
+	JZ        done619
 	XORQ      BX, BX
 	BTSQ      DX, BX
 	DECQ      BX
@@ -10266,7 +10088,7 @@ done628:
 	VORPD     Z1, Z2, Z2
 	VMOVUPD   Z2, K1, (CX)
 
-done629:
+done619:
 	VZEROUPPER
 	RET
 
@@ -10280,20 +10102,20 @@ TEXT ·productAVX512(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), SI
 	XORQ         BX, BX
 	CMPQ         SI, $0x00000008
-	JL           done632
+	JL           done622
 
-loop631:
+loop621:
 	VMULPD  (CX)(BX*8), Z0, Z1
 	VMULPD  (DX)(BX*8), Z1, Z1
 	VMOVUPD Z1, (AX)(BX*8)
 	ADDQ    $0x08, BX
 	SUBQ    $0x00000008, SI
 	CMPQ    SI, $0x00000008
-	JGE     loop631
+	JGE     loop621
 
-done632:
+done622:
 	TESTQ     SI, SI
-	JZ        done630
+	JZ        done620
 	XORQ      DI, DI
 	BTSQ      SI, DI
 	DECQ      DI
@@ -10304,7 +10126,7 @@ done632:
 	VMULPD    Z1, Z0, Z0
 	VMOVUPD   Z0, K1, (AX)(BX*8)
 
-done630:
+done620:
 	VZEROUPPER
 	RET
 
@@ -10325,9 +10147,9 @@ TEXT ·thresholdAVX512(SB), NOSPLIT, $0-72
 	MOVQ         n+48(FP), DI
 	XORQ         SI, SI
 	CMPQ         DI, $0x00000008
-	JL           done635
+	JL           done625
 
-loop634:
+loop624:
 	VMOVUPD   (CX)(SI*8), Z8
 	VMOVUPD   (AX)(SI*8), Z9
 	VADDPD    (DX)(SI*8), Z0, Z5
@@ -10346,11 +10168,11 @@ loop634:
 	ADDQ      $0x08, SI
 	SUBQ      $0x00000008, DI
 	CMPQ      DI, $0x00000008
-	JGE       loop634
+	JGE       loop624
 
-done635:
+done625:
 	TESTQ     DI, DI
-	JZ        done633
+	JZ        done623
 	XORQ      R8, R8
 	BTSQ      DI, R8
 	DECQ      R8
@@ -10373,7 +10195,7 @@ done635:
 	VMOVUPD   Z6, K1, (AX)(SI*8)
 	VMOVUPD   Z5, K1, (CX)(SI*8)
 
-done633:
+done623:
 	VEXTRACTF64X4 $0x01, Z3, Y0
 	VADDPD        Y0, Y3, Y3
 	VEXTRACTF128  $0x01, Y3, X0
@@ -10404,7 +10226,7 @@ TEXT ·penalty3AVX512(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum636:
+sum626:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -10432,7 +10254,7 @@ sum636:
 	VXORPD       Z5, Z5, Z5
 	XORQ         R9, R9
 
-across638:
+across628:
 	VMULPD        (SI)(R9*1), Z2, Z6
 	VFMADD231PD   (DI)(R9*1), Z3, Z6
 	VFMADD231PD   (R8)(R9*1), Z4, Z6
@@ -10440,7 +10262,7 @@ across638:
 	VFMADD231PD   Z6, Z6, Z5
 	ADDQ          $0x40, R9
 	CMPQ          R9, CX
-	JL            across638
+	JL            across628
 	VEXTRACTF64X4 $0x01, Z5, Y6
 	VADDPD        Y6, Y5, Y5
 	VEXTRACTF128  $0x01, Y5, X6
@@ -10455,7 +10277,7 @@ across638:
 	VMOVSD        X5, (R9)(BX*8)
 	VXORPD        X6, X6, X6
 	VUCOMISD      X6, X5
-	JLS           next637
+	JLS           next627
 	VFMADD231SD   X5, X5, X1
 	VBROADCASTSD  X5, Z5
 	MOVQ          dst+0(FP), R9
@@ -10465,7 +10287,7 @@ across638:
 	ADDQ          R9, R8
 	XORQ          R9, R9
 
-across639:
+across629:
 	VMULPD       (DX)(R9*1), Z5, Z6
 	VMOVUPD      (SI)(R9*1), Z7
 	VFNMADD231PD Z6, Z2, Z7
@@ -10478,13 +10300,13 @@ across639:
 	VMOVUPD      Z7, (R8)(R9*1)
 	ADDQ         $0x40, R9
 	CMPQ         R9, CX
-	JL           across639
+	JL           across629
 
-next637:
+next627:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum636
+	JL    sum626
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -10502,7 +10324,7 @@ TEXT ·penalty5AVX512(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum640:
+sum630:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -10546,7 +10368,7 @@ sum640:
 	VXORPD       Z7, Z7, Z7
 	XORQ         R11, R11
 
-across642:
+across632:
 	VMULPD        (SI)(R11*1), Z2, Z8
 	VFMADD231PD   (DI)(R11*1), Z3, Z8
 	VFMADD231PD   (R8)(R11*1), Z4, Z8
@@ -10556,7 +10378,7 @@ across642:
 	VFMADD231PD   Z8, Z8, Z7
 	ADDQ          $0x40, R11
 	CMPQ          R11, CX
-	JL            across642
+	JL            across632
 	VEXTRACTF64X4 $0x01, Z7, Y8
 	VADDPD        Y8, Y7, Y7
 	VEXTRACTF128  $0x01, Y7, X8
@@ -10571,7 +10393,7 @@ across642:
 	VMOVSD        X7, (R11)(BX*8)
 	VXORPD        X8, X8, X8
 	VUCOMISD      X8, X7
-	JLS           next641
+	JLS           next631
 	VFMADD231SD   X7, X7, X1
 	VBROADCASTSD  X7, Z7
 	MOVQ          dst+0(FP), R11
@@ -10583,7 +10405,7 @@ across642:
 	ADDQ          R11, R10
 	XORQ          R11, R11
 
-across643:
+across633:
 	VMULPD       (DX)(R11*1), Z7, Z8
 	VMOVUPD      (SI)(R11*1), Z9
 	VFNMADD231PD Z8, Z2, Z9
@@ -10602,13 +10424,13 @@ across643:
 	VMOVUPD      Z9, (R10)(R11*1)
 	ADDQ         $0x40, R11
 	CMPQ         R11, CX
-	JL           across643
+	JL           across633
 
-next641:
+next631:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum640
+	JL    sum630
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -10626,7 +10448,7 @@ TEXT ·penalty7AVX512(SB), NOSPLIT, $0-80
 	VXORPD       X1, X1, X1
 	XORQ         BX, BX
 
-sum644:
+sum634:
 	MOVWQZX      (AX), SI
 	SHRQ         $0x01, SI
 	IMULQ        cols+16(FP), SI
@@ -10686,7 +10508,7 @@ sum644:
 	VXORPD       Z9, Z9, Z9
 	XORQ         R13, R13
 
-across646:
+across636:
 	VMULPD        (SI)(R13*1), Z2, Z10
 	VFMADD231PD   (DI)(R13*1), Z3, Z10
 	VFMADD231PD   (R8)(R13*1), Z4, Z10
@@ -10698,7 +10520,7 @@ across646:
 	VFMADD231PD   Z10, Z10, Z9
 	ADDQ          $0x40, R13
 	CMPQ          R13, CX
-	JL            across646
+	JL            across636
 	VEXTRACTF64X4 $0x01, Z9, Y10
 	VADDPD        Y10, Y9, Y9
 	VEXTRACTF128  $0x01, Y9, X10
@@ -10713,7 +10535,7 @@ across646:
 	VMOVSD        X9, (R13)(BX*8)
 	VXORPD        X10, X10, X10
 	VUCOMISD      X10, X9
-	JLS           next645
+	JLS           next635
 	VFMADD231SD   X9, X9, X1
 	VBROADCASTSD  X9, Z9
 	MOVQ          dst+0(FP), R13
@@ -10727,7 +10549,7 @@ across646:
 	ADDQ          R13, R12
 	XORQ          R13, R13
 
-across647:
+across637:
 	VMULPD       (DX)(R13*1), Z9, Z10
 	VMOVUPD      (SI)(R13*1), Z11
 	VFNMADD231PD Z10, Z2, Z11
@@ -10752,13 +10574,13 @@ across647:
 	VMOVUPD      Z11, (R12)(R13*1)
 	ADDQ         $0x40, R13
 	CMPQ         R13, CX
-	JL           across647
+	JL           across637
 
-next645:
+next635:
 	ADDQ  $0x10, AX
 	INCQ  BX
 	CMPQ  BX, count+32(FP)
-	JL    sum644
+	JL    sum634
 	VZEROUPPER
 	MOVSD X1, ret+72(FP)
 	RET
@@ -10773,18 +10595,18 @@ TEXT ·projectRowsAVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+24(FP), SI
 	CMPQ SI, $0x00000001
-	JL   done649
+	JL   done639
 
-loop648:
+loop638:
 	VXORPD Z0, Z0, Z0
 	XORQ   DI, DI
 
-across650:
+across640:
 	VMOVUPD       (AX)(DI*1), Z1
 	VFMADD231PD   (CX)(DI*1), Z1, Z0
 	ADDQ          $0x40, DI
 	CMPQ          DI, BX
-	JL            across650
+	JL            across640
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -10795,21 +10617,21 @@ across650:
 	VBROADCASTSD  X0, Z0
 	XORQ          DI, DI
 
-across651:
+across641:
 	VMOVUPD      (AX)(DI*1), Z1
 	VFNMADD231PD (CX)(DI*1), Z0, Z1
 	VMOVUPD      Z1, (AX)(DI*1)
 	ADDQ         $0x40, DI
 	CMPQ         DI, BX
-	JL           across651
+	JL           across641
 	ADDQ         BX, AX
 	ADDQ         BX, CX
 	ADDQ         $0x08, DX
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop648
+	JGE          loop638
 
-done649:
+done639:
 	VZEROUPPER
 	RET
 
@@ -10827,20 +10649,20 @@ TEXT ·stepRowsAVX512(SB), NOSPLIT, $0-48
 	VBROADCASTSD X1, Z1
 	MOVQ         rows+32(FP), SI
 	CMPQ         SI, $0x00000001
-	JL           done653
+	JL           done643
 
-loop652:
+loop642:
 	VXORPD Z2, Z2, Z2
 	XORQ   DI, DI
 
-across654:
+across644:
 	VMOVUPD       (CX)(DI*1), Z3
 	VFMADD231PD   (DX)(DI*1), Z0, Z3
 	VMOVUPD       Z3, (AX)(DI*1)
 	VFMADD231PD   Z3, Z3, Z2
 	ADDQ          $0x40, DI
 	CMPQ          DI, BX
-	JL            across654
+	JL            across644
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VADDPD        Y3, Y2, Y2
 	VEXTRACTF128  $0x01, Y2, X3
@@ -10852,20 +10674,20 @@ across654:
 	VBROADCASTSD  X2, Z2
 	XORQ          DI, DI
 
-across655:
+across645:
 	VMULPD  (AX)(DI*1), Z2, Z3
 	VMOVUPD Z3, (AX)(DI*1)
 	ADDQ    $0x40, DI
 	CMPQ    DI, BX
-	JL      across655
+	JL      across645
 	ADDQ    BX, AX
 	ADDQ    BX, CX
 	ADDQ    BX, DX
 	SUBQ    $0x00000001, SI
 	CMPQ    SI, $0x00000001
-	JGE     loop652
+	JGE     loop642
 
-done653:
+done643:
 	VZEROUPPER
 	RET
 
@@ -10879,26 +10701,26 @@ TEXT ·scaleRowsAVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+24(FP), SI
 	CMPQ SI, $0x00000001
-	JL   done657
+	JL   done647
 
-loop656:
+loop646:
 	VBROADCASTSD (DX), Z0
 	XORQ         DI, DI
 
-across658:
+across648:
 	VMULPD  (CX)(DI*1), Z0, Z1
 	VMOVUPD Z1, (AX)(DI*1)
 	ADDQ    $0x40, DI
 	CMPQ    DI, BX
-	JL      across658
+	JL      across648
 	ADDQ    BX, AX
 	ADDQ    BX, CX
 	ADDQ    $0x08, DX
 	SUBQ    $0x00000001, SI
 	CMPQ    SI, $0x00000001
-	JGE     loop656
+	JGE     loop646
 
-done657:
+done647:
 	VZEROUPPER
 	RET
 
@@ -10914,9 +10736,9 @@ TEXT ·farthestAVX512(SB), NOSPLIT, $0-48
 	MOVQ         y+16(FP), CX
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done661
+	JL           done651
 
-loop660:
+loop650:
 	VMOVUPD     (AX), Z3
 	VFMADD231PD (CX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
@@ -10937,13 +10759,13 @@ loop660:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop660
+	JGE         loop650
 
-done661:
+done651:
 	CMPQ DX, $0x00000008
-	JL   done663
+	JL   done653
 
-loop662:
+loop652:
 	VMOVUPD     (AX), Z3
 	VFMADD231PD (CX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
@@ -10952,11 +10774,11 @@ loop662:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop662
+	JGE         loop652
 
-done663:
+done653:
 	TESTQ       DX, DX
-	JZ          done664
+	JZ          done654
 	XORQ        BX, BX
 	BTSQ        DX, BX
 	DECQ        BX
@@ -10967,7 +10789,7 @@ done663:
 	VANDPD      Z1, Z3, Z3
 	VMAXPD      Z2, Z3, Z2
 
-done664:
+done654:
 	MOVQ          $-1, AX
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VMAXPD        Y3, Y2, Y2
@@ -10976,105 +10798,105 @@ done664:
 	VUNPCKHPD     X2, X2, X3
 	VMAXSD        X3, X2, X2
 	VUCOMISD      floor+32(FP), X2
-	JLS           found659
+	JLS           found649
 	VBROADCASTSD  X2, Z2
 	MOVQ          x+0(FP), CX
 	MOVQ          y+16(FP), DX
 	MOVQ          n+24(FP), BX
 	CMPQ          BX, $0x00000020
-	JL            done666
+	JL            done656
 
-loop665:
+loop655:
 	VMOVUPD     (CX), Z3
 	VFMADD231PD (DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later667
+	JCS         later657
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found659
+	JMP         found649
 
-later667:
+later657:
 	VMOVUPD     64(CX), Z3
 	VFMADD231PD 64(DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later668
+	JCS         later658
 	LEAQ        64(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found659
+	JMP         found649
 
-later668:
+later658:
 	VMOVUPD     128(CX), Z3
 	VFMADD231PD 128(DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later669
+	JCS         later659
 	LEAQ        128(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found659
+	JMP         found649
 
-later669:
+later659:
 	VMOVUPD     192(CX), Z3
 	VFMADD231PD 192(DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later670
+	JCS         later660
 	LEAQ        192(CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found659
+	JMP         found649
 
-later670:
+later660:
 	ADDQ $0x00000100, CX
 	ADDQ $0x00000100, DX
 	SUBQ $0x00000020, BX
 	CMPQ BX, $0x00000020
-	JGE  loop665
+	JGE  loop655
 
-done666:
+done656:
 	CMPQ BX, $0x00000008
-	JL   done672
+	JL   done662
 
-loop671:
+loop661:
 	VMOVUPD     (CX), Z3
 	VFMADD231PD (DX), Z0, Z3
 	VANDPD      Z1, Z3, Z3
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, SI
 	TZCNTL      SI, SI
-	JCS         later673
+	JCS         later663
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        SI, AX
-	JMP         found659
+	JMP         found649
 
-later673:
+later663:
 	ADDQ $0x00000040, CX
 	ADDQ $0x00000040, DX
 	SUBQ $0x00000008, BX
 	CMPQ BX, $0x00000008
-	JGE  loop671
+	JGE  loop661
 
-done672:
+done662:
 	TESTQ       BX, BX
-	JZ          done674
+	JZ          done664
 	XORQ        SI, SI
 	BTSQ        BX, SI
 	DECQ        SI
@@ -11086,16 +10908,16 @@ done672:
 	VCMPPD      $0x00, Z2, Z3, K1
 	KMOVW       K1, DX
 	TZCNTL      DX, DX
-	JCS         later675
+	JCS         later665
 	LEAQ        (CX), AX
 	SUBQ        x+0(FP), AX
 	SHRQ        $0x03, AX
 	ADDQ        DX, AX
-	JMP         found659
+	JMP         found649
 
-later675:
-done674:
-found659:
+later665:
+done664:
+found649:
 	MOVQ AX, index+40(FP)
 	VZEROUPPER
 	RET
@@ -11117,9 +10939,9 @@ TEXT ·bestFlipAVX512(SB), NOSPLIT, $0-56
 	MOVQ         y+8(FP), CX
 	MOVQ         n+16(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           done678
+	JL           done668
 
-loop677:
+loop667:
 	VMOVUPD (CX), Z7
 	VANDPD  Z2, Z7, Z6
 	VXORPD  Z6, Z7, Z7
@@ -11156,13 +10978,13 @@ loop677:
 	ADDQ    $0x00000100, CX
 	SUBQ    $0x00000020, DX
 	CMPQ    DX, $0x00000020
-	JGE     loop677
+	JGE     loop667
 
-done678:
+done668:
 	CMPQ DX, $0x00000008
-	JL   done680
+	JL   done670
 
-loop679:
+loop669:
 	VMOVUPD (CX), Z7
 	VANDPD  Z2, Z7, Z6
 	VXORPD  Z6, Z7, Z7
@@ -11175,11 +10997,11 @@ loop679:
 	ADDQ    $0x00000040, CX
 	SUBQ    $0x00000008, DX
 	CMPQ    DX, $0x00000008
-	JGE     loop679
+	JGE     loop669
 
-done680:
+done670:
 	TESTQ     DX, DX
-	JZ        done681
+	JZ        done671
 	XORQ      BX, BX
 	BTSQ      DX, BX
 	DECQ      BX
@@ -11196,7 +11018,7 @@ done680:
 	VMOVAPD   Z3, K1, Z6
 	VMAXPD    Z5, Z6, Z5
 
-done681:
+done671:
 	MOVQ          $-1, AX
 	VEXTRACTF64X4 $0x01, Z5, Y6
 	VMAXPD        Y6, Y5, Y5
@@ -11205,15 +11027,15 @@ done681:
 	VUNPCKHPD     X5, X5, X6
 	VMAXSD        X6, X5, X5
 	VUCOMISD      floor+40(FP), X5
-	JLS           found676
+	JLS           found666
 	VBROADCASTSD  X5, Z5
 	MOVQ          x+0(FP), CX
 	MOVQ          y+8(FP), DX
 	MOVQ          n+16(FP), BX
 	CMPQ          BX, $0x00000020
-	JL            done683
+	JL            done673
 
-loop682:
+loop672:
 	VMOVUPD (DX), Z7
 	VANDPD  Z2, Z7, Z6
 	VXORPD  Z6, Z7, Z7
@@ -11224,14 +11046,14 @@ loop682:
 	VCMPPD  $0x00, Z5, Z6, K1
 	KMOVW   K1, SI
 	TZCNTL  SI, SI
-	JCS     later684
+	JCS     later674
 	LEAQ    (CX), AX
 	SUBQ    x+0(FP), AX
 	SHRQ    $0x03, AX
 	ADDQ    SI, AX
-	JMP     found676
+	JMP     found666
 
-later684:
+later674:
 	VMOVUPD 64(DX), Z7
 	VANDPD  Z2, Z7, Z6
 	VXORPD  Z6, Z7, Z7
@@ -11242,14 +11064,14 @@ later684:
 	VCMPPD  $0x00, Z5, Z6, K1
 	KMOVW   K1, SI
 	TZCNTL  SI, SI
-	JCS     later685
+	JCS     later675
 	LEAQ    64(CX), AX
 	SUBQ    x+0(FP), AX
 	SHRQ    $0x03, AX
 	ADDQ    SI, AX
-	JMP     found676
+	JMP     found666
 
-later685:
+later675:
 	VMOVUPD 128(DX), Z7
 	VANDPD  Z2, Z7, Z6
 	VXORPD  Z6, Z7, Z7
@@ -11260,14 +11082,14 @@ later685:
 	VCMPPD  $0x00, Z5, Z6, K1
 	KMOVW   K1, SI
 	TZCNTL  SI, SI
-	JCS     later686
+	JCS     later676
 	LEAQ    128(CX), AX
 	SUBQ    x+0(FP), AX
 	SHRQ    $0x03, AX
 	ADDQ    SI, AX
-	JMP     found676
+	JMP     found666
 
-later686:
+later676:
 	VMOVUPD 192(DX), Z7
 	VANDPD  Z2, Z7, Z6
 	VXORPD  Z6, Z7, Z7
@@ -11278,25 +11100,25 @@ later686:
 	VCMPPD  $0x00, Z5, Z6, K1
 	KMOVW   K1, SI
 	TZCNTL  SI, SI
-	JCS     later687
+	JCS     later677
 	LEAQ    192(CX), AX
 	SUBQ    x+0(FP), AX
 	SHRQ    $0x03, AX
 	ADDQ    SI, AX
-	JMP     found676
+	JMP     found666
 
-later687:
+later677:
 	ADDQ $0x00000100, CX
 	ADDQ $0x00000100, DX
 	SUBQ $0x00000020, BX
 	CMPQ BX, $0x00000020
-	JGE  loop682
+	JGE  loop672
 
-done683:
+done673:
 	CMPQ BX, $0x00000008
-	JL   done689
+	JL   done679
 
-loop688:
+loop678:
 	VMOVUPD (DX), Z7
 	VANDPD  Z2, Z7, Z6
 	VXORPD  Z6, Z7, Z7
@@ -11307,23 +11129,23 @@ loop688:
 	VCMPPD  $0x00, Z5, Z6, K1
 	KMOVW   K1, SI
 	TZCNTL  SI, SI
-	JCS     later690
+	JCS     later680
 	LEAQ    (CX), AX
 	SUBQ    x+0(FP), AX
 	SHRQ    $0x03, AX
 	ADDQ    SI, AX
-	JMP     found676
+	JMP     found666
 
-later690:
+later680:
 	ADDQ $0x00000040, CX
 	ADDQ $0x00000040, DX
 	SUBQ $0x00000008, BX
 	CMPQ BX, $0x00000008
-	JGE  loop688
+	JGE  loop678
 
-done689:
+done679:
 	TESTQ     BX, BX
-	JZ        done691
+	JZ        done681
 	XORQ      SI, SI
 	BTSQ      BX, SI
 	DECQ      SI
@@ -11341,16 +11163,16 @@ done689:
 	VCMPPD    $0x00, Z5, Z2, K1
 	KMOVW     K1, DX
 	TZCNTL    DX, DX
-	JCS       later692
+	JCS       later682
 	LEAQ      (CX), AX
 	SUBQ      x+0(FP), AX
 	SHRQ      $0x03, AX
 	ADDQ      DX, AX
-	JMP       found676
+	JMP       found666
 
-later692:
-done691:
-found676:
+later682:
+done681:
+found666:
 	MOVQ AX, index+48(FP)
 	VZEROUPPER
 	RET
@@ -11373,9 +11195,9 @@ TEXT ·packAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD 56(BX), Y7
 	MOVQ         blocks+32(FP), BX
 	CMPQ         BX, $0x00000001
-	JL           done694
+	JL           done684
 
-loop693:
+loop683:
 	MOVQ        CX, SI
 	VMULPD      (SI), Y0, Y12
 	ADDQ        DX, SI
@@ -11421,8 +11243,8 @@ loop693:
 	ADDQ        $0x00000100, AX
 	SUBQ        $0x00000001, BX
 	CMPQ        BX, $0x00000001
-	JGE         loop693
+	JGE         loop683
 
-done694:
+done684:
 	VZEROUPPER
 	RET

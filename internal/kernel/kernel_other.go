@@ -20,8 +20,6 @@ func addAbsAVX2(a float64, x *float64, y *float64, n int) { panic("kernel: no as
 
 func scaleAVX2(a float64, x *float64, y *float64, n int) { panic("kernel: no assembly") }
 
-func rotateAVX2(c float64, s float64, x *float64, y *float64, n int) { panic("kernel: no assembly") }
-
 func mulVecAVX2(dst *float64, a *float64, stride int, list *int32, rows int, x *float64, cols int) {
 	panic("kernel: no assembly")
 }
@@ -119,8 +117,6 @@ func axpyAVX512(a float64, x *float64, y *float64, n int) { panic("kernel: no as
 func addAbsAVX512(a float64, x *float64, y *float64, n int) { panic("kernel: no assembly") }
 
 func scaleAVX512(a float64, x *float64, y *float64, n int) { panic("kernel: no assembly") }
-
-func rotateAVX512(c float64, s float64, x *float64, y *float64, n int) { panic("kernel: no assembly") }
 
 func mulVecAVX512(dst *float64, a *float64, stride int, list *int32, rows int, x *float64, cols int) {
 	panic("kernel: no assembly")

@@ -40,7 +40,6 @@ var cases = map[string]func(rng *rand.Rand, rows, cols int) []float64{
 		x, y, z := random(rng, n+9), random(rng, n+9), random(rng, n+9)
 		Axpy(0.3, x[:n], y)
 		AddAbs(-2, y[:n], x)
-		Rotate(x[:n], y, 0.6, 0.8)
 		Scale(z, 1.5, x[:n])
 		return slices.Concat(x, y, z)
 	},
@@ -78,6 +77,8 @@ var cases = map[string]func(rng *rand.Rand, rows, cols int) []float64{
 	},
 }
 
+func setName() string { return [...]string{"plain Go", "AVX2", "AVX-512"}[level] }
+
 // withEachSet runs f under every instruction set that the machine has, plain Go first.
 func withEachSet(f func()) {
 	best := level
@@ -91,7 +92,7 @@ func assertNear(t *testing.T, name string, got, want []float64, tol float64) {
 	t.Helper()
 	for i, w := range want {
 		if !(math.Abs(got[i]-w) <= tol*(1+math.Abs(w))) {
-			t.Fatalf("%s on %s: entry %d is %v, want %v", name, InstructionSet(), i, got[i], w)
+			t.Fatalf("%s on %s: entry %d is %v, want %v", name, setName(), i, got[i], w)
 		}
 	}
 }
@@ -174,7 +175,7 @@ func TestScreenFindsTheWorstRow(t *testing.T) {
 			}
 			assertNear(t, "Screen", got, want, 1e-5)
 			if worst != slices.Index(got, slices.Max(got)) {
-				t.Fatalf("%s: row %d of %d is not the first worst", InstructionSet(), worst, rows)
+				t.Fatalf("%s: row %d of %d is not the first worst", setName(), worst, rows)
 			}
 		})
 	}
@@ -188,7 +189,7 @@ func BenchmarkAddMul(b *testing.B) {
 		copy(x.Data, random(rng, len(x.Data)))
 		copy(y.Data, random(rng, len(y.Data)))
 		withEachSet(func() {
-			b.Run(fmt.Sprintf("%s/%d", InstructionSet(), n), func(b *testing.B) {
+			b.Run(fmt.Sprintf("%s/%d", setName(), n), func(b *testing.B) {
 				for b.Loop() {
 					AddMul(c, 1, x, y)
 				}
@@ -207,7 +208,7 @@ func BenchmarkScreen(b *testing.B) {
 			s.Panels[i] = 1
 		}
 		withEachSet(func() {
-			b.Run(fmt.Sprintf("%s/%d", InstructionSet(), cols), func(b *testing.B) {
+			b.Run(fmt.Sprintf("%s/%d", setName(), cols), func(b *testing.B) {
 				b.SetBytes(int64(4 * len(s.Panels)))
 				for b.Loop() {
 					s.Worst()
@@ -225,7 +226,7 @@ func BenchmarkMulRows(b *testing.B) {
 		copy(a.Data, random(rng, len(a.Data)))
 		x, dst := Take[float64](&arena, n), make([]float64, n)
 		withEachSet(func() {
-			b.Run(fmt.Sprintf("%s/%d", InstructionSet(), n), func(b *testing.B) {
+			b.Run(fmt.Sprintf("%s/%d", setName(), n), func(b *testing.B) {
 				b.SetBytes(int64(8 * n * n))
 				for b.Loop() {
 					MulRows(dst, &a, rows, x)

@@ -22,7 +22,7 @@ func TestSpreadMatchesItsDefinition(t *testing.T) {
 			}
 			check := func(k, i int) {
 				if math.Abs(center[k]-Dot(h.Row(i), x))+math.Abs(radius[k]-AbsDot(h.Row(i), w)) > 1e-12 || center[n]+radius[n] != beyond {
-					t.Fatalf("%s, size %d: row %d is wrong", InstructionSet(), n, i)
+					t.Fatalf("%s, size %d: row %d is wrong", setName(), n, i)
 				}
 			}
 			for i := range n {

@@ -99,18 +99,3 @@ func Scale(dst []float64, a float64, x []float64) {
 		}
 	}
 }
-
-// Rotate sets (x, y) to (c·x + s·y, c·y − s·x).
-func Rotate(x, y []float64, c, s float64) {
-	y = y[:len(x)]
-	switch level {
-	case avx512:
-		rotateAVX512(c, s, first(x), first(y), len(x))
-	case avx2:
-		rotateAVX2(c, s, first(x), first(y), len(x))
-	default:
-		for i, v := range x {
-			x[i], y[i] = c*v+s*y[i], c*y[i]-s*v
-		}
-	}
-}

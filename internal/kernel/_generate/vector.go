@@ -95,17 +95,4 @@ func (s isa) vectorKernels() {
 		s.store(v, e.y, e.mask)
 	})
 	end()
-
-	s.begin("rotate", "(c, s float64, x, y *float64, n int)")
-	cos, sin := s.broadcast(argAddress("c")), s.broadcast(argAddress("s"))
-	s.each(func(e element) {
-		x, y, u, v := s.load(e.x, e.mask), s.load(e.y, e.mask), s.vec(), s.vec()
-		VMULPD(cos, x, u)
-		VMULPD(cos, y, v)
-		VFMADD231PD(sin, y, u)
-		VFNMADD231PD(sin, x, v)
-		s.store(u, e.x, e.mask)
-		s.store(v, e.y, e.mask)
-	})
-	end()
 }
