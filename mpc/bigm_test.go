@@ -42,8 +42,11 @@ func TestLargerBigMKeepsTheOptimum(t *testing.T) {
 		for _, structure := range []mpc.Structure{mpc.Auto, mpc.Stagewise} {
 			for _, m := range []float64{1e4, 1e6} {
 				got, err := mpc.Solve(t.Context(), switched(seed, m), mpc.Settings{Structure: structure})
-				if err != nil || got.Status != bqp.Optimal || math.Abs(got.Objective-want.Objective) > 1e-6*want.Objective {
-					t.Errorf("seed %d, %v, M = %v: got %+v, %v; want %v", seed, structure, m, got.Result.Status, err, want.Objective)
+				if err != nil {
+					t.Fatal(err)
+				}
+				if got.Status != bqp.Optimal || math.Abs(got.Objective-want.Objective) > 1e-6*want.Objective {
+					t.Errorf("seed %d, %v, M = %v: got %v, %v; want %v", seed, structure, m, got.Status, got.Objective, want.Objective)
 				}
 			}
 		}
