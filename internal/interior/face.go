@@ -32,8 +32,8 @@ type face struct {
 
 func (f *face) reset(m *model, system *system, weight float64) {
 	f.m, f.system, f.weight = m, system, weight
-	f.held, f.u, f.y = zeroed(f.held, m.size), zeroed(f.u, m.size), zeroed(f.y, m.size)
-	f.product, f.step = zeroed(f.product, m.size), zeroed(f.step, m.size)
+	f.held, f.u, f.y = kernel.Zeroed(f.held, m.size), kernel.Zeroed(f.u, m.size), kernel.Zeroed(f.y, m.size)
+	f.product, f.step = kernel.Zeroed(f.product, m.size), kernel.Zeroed(f.step, m.size)
 	for k := range f.held {
 		if m.isEquality(k) {
 			f.held[k] = 1

@@ -2,7 +2,6 @@ package interior
 
 import (
 	"math"
-	"slices"
 
 	"example.com/bqp/internal/convex"
 	"example.com/bqp/internal/kernel"
@@ -62,7 +61,7 @@ func (m *model) isEquality(k int) bool { return m.lower[k] == m.upper[k] }
 // load reads p, unscaled.
 func (m *model) load(p *convex.Problem, q question) {
 	m.question = q
-	m.fixed, m.product, m.place = zeroed(m.fixed, p.N), zeroed(m.product, p.N), zeroed(m.place, p.N)
+	m.fixed, m.product, m.place = kernel.Zeroed(m.fixed, p.N), kernel.Zeroed(m.product, p.N), kernel.Zeroed(m.place, p.N)
 	m.source, m.lower, m.upper, m.entries = m.source[:0], m.lower[:0], m.upper[:0], m.entries[:0]
 	for j := range p.N {
 		if m.place[j] = int32(len(m.source)); m.moves(p.Lower[j], p.Upper[j]) {
@@ -96,7 +95,7 @@ func (m *model) moves(lower, upper float64) bool {
 }
 
 func (m *model) loadObjective(p *convex.Problem) {
-	m.c, m.diagonal = zeroed(m.c, m.n), zeroed(m.diagonal, m.n)
+	m.c, m.diagonal = kernel.Zeroed(m.c, m.n), kernel.Zeroed(m.diagonal, m.n)
 	if kernel.AbsSum(m.fixed) != 0 {
 		kernel.SymMulVec(m.product, p.H, m.fixed)
 	}
@@ -164,7 +163,7 @@ func (m *model) addEntries(k int, row []float64, from int) bool {
 // compress builds kkt. The entries come in such an order that every row ascends.
 func (m *model) compress() {
 	k := &m.kkt
-	start := zeroed(k.Start, m.size+2)
+	start := kernel.Zeroed(k.Start, m.size+2)
 	for _, e := range m.entries {
 		if start[e.row+2]++; e.row != e.column {
 			start[e.column+2]++
@@ -222,13 +221,6 @@ func (m *model) unscaleMultipliers(y, multipliers []float64) {
 			y[i] = multipliers[k] * m.scale[k] / m.weight
 		}
 	}
-}
-
-// zeroed returns n zeros, in the memory of s if they fit.
-func zeroed[T any](s []T, n int) []T {
-	s = slices.Grow(s[:0], n)[:n]
-	clear(s)
-	return s
 }
 
 func largest(x []float64) (most float64) {

@@ -15,7 +15,7 @@ type point struct {
 }
 
 func (p *point) resize(m *model) {
-	p.u, p.s, p.z = zeroed(p.u, m.size), zeroed(p.s, len(m.sides)), zeroed(p.z, len(m.sides))
+	p.u, p.s, p.z = kernel.Zeroed(p.u, m.size), kernel.Zeroed(p.s, len(m.sides)), kernel.Zeroed(p.z, len(m.sides))
 }
 
 // path follows the central path. The embedding is homogeneous in (x, s, z, τ, κ, β),
@@ -54,8 +54,8 @@ func (p *path) start(m *model, system *system, a attempt, watch status.Watch) st
 	p.resize(m)
 	p.step.resize(m)
 	p.response.resize(m)
-	p.product, p.y, p.residual, p.pull = zeroed(p.product, m.size), zeroed(p.y, m.size), zeroed(p.residual, m.size), zeroed(p.pull, m.size)
-	p.sideResidual, p.target, p.shrink = zeroed(p.sideResidual, len(p.s)), zeroed(p.target, len(p.s)), zeroed(p.shrink, len(p.s))
+	p.product, p.y, p.residual, p.pull = kernel.Zeroed(p.product, m.size), kernel.Zeroed(p.y, m.size), kernel.Zeroed(p.residual, m.size), kernel.Zeroed(p.pull, m.size)
+	p.sideResidual, p.target, p.shrink = kernel.Zeroed(p.sideResidual, len(p.s)), kernel.Zeroed(p.target, len(p.s)), kernel.Zeroed(p.shrink, len(p.s))
 	for k := range m.size {
 		p.u[k] = min(max(0, m.lower[k]), m.upper[k])
 		switch {

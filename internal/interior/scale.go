@@ -1,11 +1,15 @@
 package interior
 
-import "math"
+import (
+	"math"
+
+	"example.com/bqp/internal/kernel"
+)
 
 // equilibrate scales the model by powers of two, so that the entries of each row
 // of kkt, the bounds and the gradient are all of about size one.
 func (m *model) equilibrate(a attempt) {
-	m.scale, m.norm, m.weight = zeroed(m.scale, m.size), zeroed(m.norm, m.size), 1
+	m.scale, m.norm, m.weight = kernel.Zeroed(m.scale, m.size), kernel.Zeroed(m.norm, m.size), 1
 	for k := range m.scale {
 		m.scale[k] = 1
 	}

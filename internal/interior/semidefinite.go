@@ -13,7 +13,7 @@ import (
 // the watch stops it, a convex.Gauge can say more.
 func (s *Solver) Semidefinite(h kernel.Matrix, lift float64, watch status.Watch) bool {
 	n := h.Rows
-	s.x, s.y, s.ray = zeroed(s.x, n), zeroed(s.y, n), zeroed(s.ray, n)
+	s.x, s.y, s.ray = kernel.Zeroed(s.x, n), kernel.Zeroed(s.y, n), kernel.Zeroed(s.ray, n)
 	free := convex.Problem{N: n, H: h, F: s.x, Lower: s.y, Upper: s.ray}
 	for j := range n {
 		if free.Lower[j], free.Upper[j] = math.Inf(-1), math.Inf(1); h.At(j, j) < 0 {

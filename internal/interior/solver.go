@@ -58,7 +58,7 @@ type Solver struct {
 // is Infeasible and Y is zero.
 func (s *Solver) Solve(p *convex.Problem, watch status.Watch, maxIterations int) (status.Status, *convex.Solution) {
 	s.watch, s.maxIterations, s.system.work = watch, maxIterations, 0
-	s.x, s.y, s.ray = zeroed(s.x, p.N), zeroed(s.y, p.N+p.M), zeroed(s.ray, p.N)
+	s.x, s.y, s.ray = kernel.Zeroed(s.x, p.N), kernel.Zeroed(s.y, p.N+p.M), kernel.Zeroed(s.ray, p.N)
 	s.solution = convex.Solution{X: s.x, Y: s.y, Bound: math.Inf(-1)}
 	outcome := status.Infeasible
 	if p.Crossed() < 0 {

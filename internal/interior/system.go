@@ -39,8 +39,8 @@ type system struct {
 // prepare orders the matrix, unless its pattern is that of the last one.
 func (s *system) prepare(m *model) {
 	s.m = m
-	s.shift, s.guard = zeroed(s.shift, m.size), zeroed(s.guard, m.size)
-	s.weight, s.residual = zeroed(s.weight, m.size), zeroed(s.residual, m.size)
+	s.shift, s.guard = kernel.Zeroed(s.shift, m.size), kernel.Zeroed(s.guard, m.size)
+	s.weight, s.residual = kernel.Zeroed(s.weight, m.size), kernel.Zeroed(s.residual, m.size)
 	s.directions.Reshape(maxRefinements, m.size)
 	s.images.Reshape(maxRefinements, m.size)
 	if s.isDense() {

@@ -1,5 +1,7 @@
 package kernel
 
+import "slices"
+
 // Reshape makes m a packed rows×cols matrix, in its own memory if that is large
 // enough. The entries are left undefined.
 func (m *Matrix) Reshape(rows, cols int) {
@@ -26,4 +28,11 @@ func Resize[T any](s []T, n int) []T {
 		return make([]T, n)
 	}
 	return s[:n]
+}
+
+// Zeroed returns n zeros, in the memory of s if they fit.
+func Zeroed[T any](s []T, n int) []T {
+	s = slices.Grow(s[:0], n)[:n]
+	clear(s)
+	return s
 }

@@ -59,7 +59,7 @@ func (f *LDL) Cost() (factor, solve float64) {
 
 func (f *LDL) layOut() {
 	n, t := len(f.order), len(f.order)-f.head
-	f.place, f.wide, f.rowStart = zeroed(f.place, n), zeroed(f.wide, f.head), zeroed(f.rowStart, f.head+2)
+	f.place, f.wide, f.rowStart = kernel.Zeroed(f.place, n), kernel.Zeroed(f.wide, f.head), kernel.Zeroed(f.rowStart, f.head+2)
 	for k, i := range f.order {
 		f.place[i] = int32(k)
 	}
@@ -71,7 +71,7 @@ func (f *LDL) layOut() {
 	for i := range f.head {
 		f.rowStart[i+2] += f.rowStart[i+1]
 	}
-	f.links = zeroed(f.links, f.rowStart[f.head+1])
+	f.links = kernel.Zeroed(f.links, f.rowStart[f.head+1])
 	for k := range f.head {
 		for at := f.colStart[k]; at < f.colStart[k+1] && int(f.rows[at]) < f.head; at++ {
 			next := &f.rowStart[f.rows[at]+1]

@@ -17,8 +17,8 @@ const block = 32
 // If watch stops the work, Factor returns its verdict and f is spoilt.
 func (f *LDL) Factor(s *Symmetric, shift, guard []float64, watch status.Watch) (mended int, stop status.Status) {
 	n, t := len(f.order), len(f.order)-f.head
-	f.values, f.d, f.inverse = zeroed(f.values, len(f.rows)), zeroed(f.d, n), zeroed(f.inverse, n)
-	f.work, f.short = zeroed(f.work, n), zeroed(f.short, len(f.widened))
+	f.values, f.d, f.inverse = kernel.Zeroed(f.values, len(f.rows)), kernel.Zeroed(f.d, n), kernel.Zeroed(f.inverse, n)
+	f.work, f.short = kernel.Zeroed(f.work, n), kernel.Zeroed(f.short, len(f.widened))
 	reshape(&f.panel, len(f.widened), t)
 	reshape(&f.tail, t, t)
 	reshape(&f.scaled, max(len(f.widened), t), block)
@@ -47,7 +47,7 @@ func (f *LDL) Factor(s *Symmetric, shift, guard []float64, watch status.Watch) (
 }
 
 func reshape(m *kernel.Matrix, rows, cols int) {
-	*m = kernel.Matrix{Rows: rows, Cols: cols, Stride: cols, Data: zeroed(m.Data, rows*cols)}
+	*m = kernel.Matrix{Rows: rows, Cols: cols, Stride: cols, Data: kernel.Zeroed(m.Data, rows*cols)}
 }
 
 func (f *LDL) setPivot(k int, pivot, guard float64) (mended int) {

@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"example.com/bqp/internal/kernel"
 )
 
 // denseShare is the share of the remaining rows that every one of them must meet
@@ -31,7 +33,7 @@ func (o *ordering) minimumDegree(s *Symmetric) {
 	n := s.Size()
 	width := (n + 63) / 64
 	o.begin(n)
-	o.adjacency = zeroed(o.adjacency, n*width)
+	o.adjacency = kernel.Zeroed(o.adjacency, n*width)
 	for i := range n {
 		index, _ := s.Row(i)
 		row := o.adjacency[i*width:][:width]
@@ -112,7 +114,7 @@ func (o *ordering) independentFirst(s *Symmetric, rows []int32) {
 
 func (o *ordering) begin(n int) {
 	o.order, o.start, o.pattern = o.order[:0], append(o.start[:0], 0), o.pattern[:0]
-	o.degree = zeroed(o.degree, n)
+	o.degree = kernel.Zeroed(o.degree, n)
 }
 
 func (o *ordering) closeColumn(pivot int) {

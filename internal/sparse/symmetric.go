@@ -8,8 +8,6 @@
 package sparse
 
 import (
-	"slices"
-
 	"example.com/bqp/internal/kernel"
 )
 
@@ -55,11 +53,4 @@ func axpy(a float64, index []int32, value, y []float64) {
 	for k, j := range index {
 		y[j] += a * value[k]
 	}
-}
-
-// zeroed returns n zeros, in the memory of s if they fit.
-func zeroed[T any](s []T, n int) []T {
-	s = slices.Grow(s[:0], n)[:n]
-	clear(s)
-	return s
 }
